@@ -1,0 +1,1 @@
+//! Frame pools shared by the benchmarks.

@@ -1,0 +1,35 @@
+use thiserror::Error;
+
+/// Why a frame was refused.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+pub enum DecodeError {
+    /// A slice does not have the length that the code asks for.
+    #[error("wrong length: expected {expected} {what}, found {found}")]
+    WrongLength {
+        /// What the slice holds.
+        what: &'static str,
+        /// The length that the code asks for.
+        expected: usize,
+        /// The slice's length.
+        found: usize,
+    },
+    /// An LLR or likelihood is NaN.
+    #[error("soft value {index} (counted from 0) is NaN")]
+    NotANumber {
+        /// Its place in the input.
+        index: usize,
+    },
+    /// A likelihood is negative or infinite.
+    #[error("likelihood {index} (counted from 0) is negative or infinite; are these log-likelihoods?")]
+    NotALikelihood {
+        /// Its place in the input.
+        index: usize,
+    },
+    /// A genie-aided decoder was not given the sent message.
+    #[error("this decoder needs the sent message, so it runs only in simulations")]
+    NeedsGenie,
+    /// Any other reason, such as a kind of input that the decoder or code cannot take.
+    #[error("{0}")]
+    Other(String),
+}

@@ -1,0 +1,3 @@
+//! Kernel and figure jobs.
+
+fn main() {}
