@@ -1,0 +1,218 @@
+//! What a figure shows, apart from how it is drawn.
+
+use std::fmt::Write;
+
+use super::escape::spreadsheet_text;
+
+/// Larger coordinates are not drawn, so that no arithmetic on an axis can overflow.
+pub(super) const LARGEST_COORDINATE: f64 = 1e30;
+
+/// One value of a curve.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    pub(super) x: f64,
+    pub(super) y: f64,
+    pub(super) interval: Option<(f64, f64)>,
+    pub(super) is_upper_bound: bool,
+}
+
+impl Point {
+    /// The value `y` at `x`.
+    pub fn new(x: f64, y: f64) -> Self {
+        Self { x, y, interval: None, is_upper_bound: false }
+    }
+
+    /// A value known only to lie below `y`. It gets an arrow, and the curve's line does not pass through it.
+    pub fn upper_bound(x: f64, y: f64) -> Self {
+        Self { is_upper_bound: true, ..Self::new(x, y) }
+    }
+
+    /// A counted rate with its confidence interval. A rate of 0 becomes the upper bound `high`.
+    pub fn rate(x: f64, rate: f64, low: f64, high: f64) -> Self {
+        if rate > 0.0 { Self::new(x, rate).within(low, high) } else { Self::upper_bound(x, high) }
+    }
+
+    /// Adds an error bar.
+    pub fn within(self, low: f64, high: f64) -> Self {
+        Self { interval: (low.is_finite() && high.is_finite()).then_some((low, high)), ..self }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Kind {
+    Measured,
+    Reference,
+    Bound,
+    Limit,
+    Bars { width: f64 },
+}
+
+/// One curve. Series of the same label share a colour, a marker and a legend entry, across panels too.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Series {
+    pub(super) label: String,
+    pub(super) kind: Kind,
+    pub(super) points: Vec<Point>,
+    pub(super) variant_of: Option<String>,
+}
+
+impl Series {
+    fn new(label: impl Into<String>, kind: Kind, points: impl IntoIterator<Item = Point>) -> Self {
+        let is_drawable = |p: &Point| p.x.abs() <= LARGEST_COORDINATE && p.y.abs() <= LARGEST_COORDINATE;
+        let mut points: Vec<Point> = points.into_iter().filter(is_drawable).collect();
+        points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        Self { label: label.into(), kind, points, variant_of: None }
+    }
+
+    /// A line with filled markers and error bars.
+    pub fn measured(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
+        Self::new(label, Kind::Measured, points)
+    }
+
+    /// Published points: hollow markers on a faint line.
+    pub fn reference(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
+        Self::new(label, Kind::Reference, points)
+    }
+
+    /// A theoretical curve: a grey line, cut off at the axes that the other series set.
+    pub fn bound(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
+        Self::new(label, Kind::Bound, points)
+    }
+
+    /// A vertical grey line, such as the capacity limit.
+    pub fn limit(label: impl Into<String>, x: f64) -> Self {
+        Self::new(label, Kind::Limit, [Point::new(x, 1.0)])
+    }
+
+    /// Bars, `width` wide in units of x, with error bars.
+    pub fn bars(label: impl Into<String>, width: f64, points: impl IntoIterator<Item = Point>) -> Self {
+        Self::new(label, Kind::Bars { width }, points)
+    }
+
+    /// Draws this series dashed, in the colour of the earlier series `label`.
+    pub fn variant_of(self, label: impl Into<String>) -> Self {
+        Self { variant_of: Some(label.into()), ..self }
+    }
+
+    /// The points that the line passes through.
+    pub(super) fn line(&self) -> impl Iterator<Item = &Point> {
+        self.points.iter().filter(|point| !point.is_upper_bound)
+    }
+}
+
+/// One pair of axes. Neighbouring panels with the same x label share their x axis.
+#[derive(Clone, Debug)]
+pub struct Panel {
+    pub(super) x_label: String,
+    pub(super) y_label: String,
+    pub(super) is_log: bool,
+    pub(super) is_short: bool,
+    pub(super) x_step: Option<f64>,
+    pub(super) series: Vec<Series>,
+}
+
+impl Panel {
+    /// A panel with a linear y axis that includes 0.
+    pub fn linear(x_label: impl Into<String>, y_label: impl Into<String>) -> Self {
+        let (x_label, y_label) = (x_label.into(), y_label.into());
+        Self { x_label, y_label, is_log: false, is_short: false, x_step: None, series: Vec::new() }
+    }
+
+    /// A panel with a logarithmic y axis. Values of 0 or less are left out.
+    pub fn log(x_label: impl Into<String>, y_label: impl Into<String>) -> Self {
+        Self { is_log: true, ..Self::linear(x_label, y_label) }
+    }
+
+    /// Halves the height, for a panel of secondary interest.
+    pub fn short(self) -> Self {
+        Self { is_short: true, ..self }
+    }
+
+    /// Sets the distance between the ticks of the x axis.
+    pub fn x_step(self, step: f64) -> Self {
+        Self { x_step: Some(step), ..self }
+    }
+
+    /// Adds a series.
+    pub fn with(mut self, series: Series) -> Self {
+        self.extend([series]);
+        self
+    }
+
+    /// Whether there is no point to draw.
+    pub fn is_empty(&self) -> bool {
+        self.series.is_empty()
+    }
+}
+
+impl Extend<Series> for Panel {
+    fn extend<I: IntoIterator<Item = Series>>(&mut self, all: I) {
+        for mut series in all {
+            series.points.retain(|point| !self.is_log || point.y > 0.0);
+            if !series.points.is_empty() {
+                self.series.push(series);
+            }
+        }
+    }
+}
+
+/// A title, a legend and panels, from top to bottom.
+#[derive(Clone, Debug)]
+pub struct Figure {
+    pub(super) title: String,
+    pub(super) subtitle: String,
+    pub(super) reference_name: String,
+    pub(super) panels: Vec<Panel>,
+}
+
+impl Figure {
+    /// A figure with no panels yet. An empty title takes no room.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), subtitle: String::new(), reference_name: "published".into(), panels: Vec::new() }
+    }
+
+    /// Sets a line of small print under the title.
+    pub fn subtitle(self, text: impl Into<String>) -> Self {
+        Self { subtitle: text.into(), ..self }
+    }
+
+    /// Sets what the legend calls the hollow markers of [`Series::reference`].
+    pub fn reference_name(self, name: impl Into<String>) -> Self {
+        Self { reference_name: name.into(), ..self }
+    }
+
+    /// Adds a panel below the others.
+    pub fn with(mut self, panel: Panel) -> Self {
+        self.panels.push(panel);
+        self
+    }
+
+    /// The plotted points, one a row. An upper bound has an empty `value` and the bound under `high`.
+    pub fn to_csv(&self) -> String {
+        let mut out = String::from("curve,quantity,axis,x,value,low,high\n");
+        for panel in &self.panels {
+            let axes = format!("{},{}", spreadsheet_text(&panel.y_label), spreadsheet_text(&panel.x_label));
+            for series in &panel.series {
+                for &Point { x, y, interval, is_upper_bound } in &series.points {
+                    let values = match interval {
+                        _ if series.kind == Kind::Limit => ",,".into(),
+                        _ if is_upper_bound => format!(",0,{y:e}"),
+                        Some((low, high)) => format!("{y:e},{low:e},{high:e}"),
+                        None => format!("{y:e},,"),
+                    };
+                    let _ = writeln!(out, "{},{axes},{x},{values}", spreadsheet_text(&series.label));
+                }
+            }
+        }
+        out
+    }
+
+    pub(super) fn series(&self) -> impl Iterator<Item = &Series> {
+        self.panels.iter().flat_map(|panel| &panel.series)
+    }
+
+    /// Runs of panels that share an x axis.
+    pub(super) fn stacks(&self) -> impl Iterator<Item = &[Panel]> {
+        self.panels.chunk_by(|a, b| a.x_label == b.x_label)
+    }
+}
