@@ -1,0 +1,140 @@
+//! The channels that a [`ChannelSpec`] describes.
+
+use std::sync::OnceLock;
+
+use biawgn_channel::bpsk;
+
+use crate::error::check_symbol_size;
+use crate::interleaver::triangular;
+use crate::spec::Modulation;
+use crate::{
+    Channel, ChannelError, ChannelSpec, FrameRng, MAX_BITS_PER_SYMBOL, Modem, Observation, Received, Snr, SnrScale,
+};
+
+pub(crate) struct Link {
+    spec: ChannelSpec,
+    /// By bits per code symbol, since plain `ccsk` takes its order from the code.
+    modems: [OnceLock<Result<Modem, ChannelError>>; MAX_BITS_PER_SYMBOL as usize],
+}
+
+/// The signal on its way, kept in [`Received`] so that no frame allocates.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Air {
+    samples: Vec<f32>,
+    noise: Vec<f32>,
+    gains: Vec<f32>,
+    places: Vec<usize>,
+    interleaved: Vec<u8>,
+}
+
+impl Link {
+    pub(crate) fn new(spec: ChannelSpec) -> Self {
+        Self { spec, modems: Default::default() }
+    }
+
+    fn modem(&self, bits_per_symbol: u32) -> Result<&Modem, ChannelError> {
+        let symbol_bits = check_symbol_size(bits_per_symbol)?;
+        let modem = self.modems[symbol_bits - 1].get_or_init(|| self.spec.modem(bits_per_symbol));
+        modem.as_ref().map_err(Clone::clone)
+    }
+}
+
+impl Channel for Link {
+    fn describe(&self) -> String {
+        self.spec.to_string()
+    }
+
+    fn transmit(
+        &self,
+        bits: &[u8],
+        bits_per_symbol: u32,
+        snr: Snr,
+        rng: &mut FrameRng,
+        received: &mut Received,
+    ) -> Result<(), ChannelError> {
+        let modem = self.modem(bits_per_symbol)?;
+        let length = bits.len();
+        if modem.is_antipodal() && !self.spec.fading {
+            return Ok(bpsk::transmit(bits, snr, rng, received.bit_llrs_mut(length))?);
+        }
+        let mut air = std::mem::take(&mut received.air);
+        air.modulate(modem, bits, self.spec.interleaved)?;
+        if self.spec.fading {
+            air.fade(modem.dimensions(), rng);
+        }
+        air.add_noise(snr, rng);
+        let gains = self.spec.fading.then_some(&air.gains[..]);
+        let observation = Observation { samples: &air.samples, gains, snr };
+        if modem.is_antipodal() {
+            let llrs = received.bit_llrs_mut(length);
+            bpsk::demap(&air.samples[..length], snr, llrs)?;
+            llrs.iter_mut().zip(&air.gains).for_each(|(llr, gain)| *llr *= gain);
+        } else if self.spec.bitwise || bits_per_symbol == 1 {
+            modem.demap_bits(observation, length, received)?;
+        } else {
+            modem.demap(observation, length, bits_per_symbol, received)?;
+        }
+        if self.spec.interleaved {
+            air.deinterleave(received.bit_llrs_mut(length));
+        }
+        received.air = air;
+        Ok(())
+    }
+
+    fn snr_scale(&self, k: usize, length: usize, bits_per_symbol: u32) -> Result<SnrScale, ChannelError> {
+        self.modem(bits_per_symbol)?.snr_scale(k, length)
+    }
+}
+
+impl ChannelSpec {
+    /// The modulation that this channel uses for code symbols of `bits_per_symbol` bits.
+    pub fn modem(&self, bits_per_symbol: u32) -> Result<Modem, ChannelError> {
+        match &self.modulation {
+            Modulation::Bpsk => Modem::ask(2),
+            Modulation::Ask(order) => Modem::ask(*order),
+            Modulation::Qam(order) => Modem::qam(*order),
+            Modulation::Ccsk(order) => Modem::ccsk(order.unwrap_or(1 << check_symbol_size(bits_per_symbol)?)),
+            Modulation::CcskSequence(sequence) => Modem::ccsk_with_sequence(sequence),
+        }
+    }
+}
+
+impl Air {
+    fn modulate(&mut self, modem: &Modem, bits: &[u8], interleaved: bool) -> Result<(), ChannelError> {
+        self.samples.resize(modem.samples(bits.len()), 0.0);
+        if !interleaved {
+            return modem.modulate(bits, &mut self.samples);
+        }
+        bpsk::check_bits(bits)?;
+        if self.places.len() != bits.len() {
+            self.places = triangular(bits.len()).collect();
+        }
+        self.interleaved.clear();
+        self.interleaved.extend(self.places.iter().map(|&place| bits[place]));
+        modem.modulate(&self.interleaved, &mut self.samples)
+    }
+
+    /// Gives each modulation symbol its own Rayleigh gain of mean square 1.
+    fn fade(&mut self, dimensions: usize, rng: &mut FrameRng) {
+        self.noise.resize(2 * self.samples.len() / dimensions, 0.0);
+        rng.fill_normal(&mut self.noise);
+        self.gains.resize(self.samples.len(), 0.0);
+        for (gains, [re, im]) in self.gains.chunks_exact_mut(dimensions).zip(self.noise.as_chunks().0) {
+            gains.fill((0.5 * (re * re + im * im)).sqrt());
+        }
+        self.samples.iter_mut().zip(&self.gains).for_each(|(sample, gain)| *sample *= gain);
+    }
+
+    fn add_noise(&mut self, snr: Snr, rng: &mut FrameRng) {
+        self.noise.resize(self.samples.len(), 0.0);
+        rng.fill_normal(&mut self.noise);
+        let sigma = snr.sigma() as f32;
+        self.samples.iter_mut().zip(&self.noise).for_each(|(sample, noise)| *sample += sigma * noise);
+    }
+
+    fn deinterleave(&mut self, llrs: &mut [f32]) {
+        self.noise.clear();
+        self.noise.extend_from_slice(llrs);
+        self.places.iter().zip(&self.noise).for_each(|(&place, &llr)| llrs[place] = llr);
+    }
+}

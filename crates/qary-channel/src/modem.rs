@@ -1,0 +1,259 @@
+//! Modulation and demapping, without a channel in between.
+
+use biawgn_channel::bpsk::check_bits;
+use nb_msgpass::SimdLevel;
+
+use crate::ccsk::{Shifts, default_sequence};
+use crate::constellation::Amplitudes;
+use crate::correlator::BATCH;
+use crate::error::{check_order, check_symbol_size};
+use crate::received::Buffer;
+use crate::{AwgnError, ChannelError, Received, Snr, SnrScale, tables};
+
+/// Samples and gains up to this size overflow nothing at any SNR.
+const SAMPLE_LIMIT: f32 = 1e9;
+
+/// A modulation with its demappers.
+///
+/// Signals are real samples with a mean power of 1: one for each ASK point, two for each QAM point (I, then Q), one
+/// for each CCSK chip. Bits fill modulation symbols in order, most significant first, and zeros pad the last.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Modem {
+    signals: Signals,
+    label_bits: usize,
+    /// Labels in one modulation symbol: a QAM point has one for each axis.
+    labels: usize,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Signals {
+    Amplitudes(Amplitudes),
+    Shifts(Shifts),
+}
+
+/// Received samples y = h·x + noise, with what the receiver knows about them.
+#[derive(Clone, Copy, Debug)]
+pub struct Observation<'a> {
+    pub(crate) samples: &'a [f32],
+    pub(crate) gains: Option<&'a [f32]>,
+    pub(crate) snr: Snr,
+}
+
+impl<'a> Observation<'a> {
+    /// Samples with no fading: h = 1.
+    pub fn new(samples: &'a [f32], snr: Snr) -> Self {
+        Self { samples, gains: None, snr }
+    }
+
+    /// Gives the real gain h of each sample. With complex gains, undo their phase and give their magnitude.
+    #[must_use]
+    pub fn with_gains(self, gains: &'a [f32]) -> Self {
+        Self { gains: Some(gains), ..self }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scratch {
+    tables: Buffer,
+    work: Buffer,
+}
+
+impl Modem {
+    /// Gray-labelled ASK with 2, 4, 8 … 4096 amplitudes. The first bit is the sign, 0 for positive; order 2 is BPSK.
+    pub fn ask(order: usize) -> Result<Self, ChannelError> {
+        Ok(Self::amplitudes(check_order("ASK", 2, order)?, 1))
+    }
+
+    /// Square QAM with 4, 16, 64 … 4096 points. The first half of a point's bits is ASK on I, the second on Q.
+    pub fn qam(order: usize) -> Result<Self, ChannelError> {
+        Ok(Self::amplitudes(check_order("square QAM", 4, order)? / 2, 2))
+    }
+
+    /// CCSK with the default base sequence of 2, 4, 8 … 4096 chips, whose shifts are nearly orthogonal.
+    pub fn ccsk(order: usize) -> Result<Self, ChannelError> {
+        Self::ccsk_with_sequence(&default_sequence(check_order("CCSK", 2, order)?))
+    }
+
+    /// CCSK with this base sequence of bits, 0 for +1. Value s is sent as the sequence rotated right by s chips.
+    pub fn ccsk_with_sequence(sequence: &[u8]) -> Result<Self, ChannelError> {
+        let signals = Signals::Shifts(Shifts::new(sequence)?);
+        Ok(Self { signals, label_bits: sequence.len().ilog2() as usize, labels: 1 })
+    }
+
+    pub(crate) fn amplitudes(label_bits: usize, labels: usize) -> Self {
+        Self { signals: Signals::Amplitudes(Amplitudes::new(label_bits)), label_bits, labels }
+    }
+
+    /// The number of different modulation symbols.
+    pub fn order(&self) -> usize {
+        1 << (self.label_bits * self.labels)
+    }
+
+    /// Real samples in one modulation symbol.
+    pub fn dimensions(&self) -> usize {
+        self.labels * self.samples_per_label()
+    }
+
+    /// Real samples that `length` bits are sent as.
+    pub fn samples(&self, length: usize) -> usize {
+        self.modulation_symbols(length).saturating_mul(self.dimensions())
+    }
+
+    /// Relates SNR, Es/N0 and Eb/N0 for `k` message bits in `length` sent bits.
+    pub fn snr_scale(&self, k: usize, length: usize) -> Result<SnrScale, ChannelError> {
+        Ok(SnrScale::new(k, self.modulation_symbols(length), self.dimensions())?)
+    }
+
+    /// Writes the signal for `bits` to `samples`, whose length [`samples`](Self::samples) gives.
+    pub fn modulate(&self, bits: &[u8], samples: &mut [f32]) -> Result<(), ChannelError> {
+        self.check_length("samples", bits.len(), samples)?;
+        check_bits(bits)?;
+        let read = |bits: &[u8]| {
+            bits.iter().fold(0, |label, &bit| label << 1 | usize::from(bit)) << (self.label_bits - bits.len())
+        };
+        let labels = bits.chunks(self.label_bits).map(read).chain([0]);
+        match &self.signals {
+            Signals::Amplitudes(amplitudes) => {
+                samples.iter_mut().zip(labels).for_each(|(sample, label)| *sample = amplitudes.of(label));
+            }
+            Signals::Shifts(shifts) => {
+                let sequences = samples.chunks_exact_mut(self.order());
+                sequences.zip(labels).for_each(|(chips, label)| chips.copy_from_slice(shifts.of(label)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Leaves in `received` the likelihoods of the code symbols that `length` sent bits form.
+    ///
+    /// They are exact down to 1e-18 of a row's peak. Where a sample carries several code symbols, each gets its own
+    /// marginal.
+    pub fn demap(
+        &self,
+        observation: Observation<'_>,
+        length: usize,
+        bits_per_symbol: u32,
+        received: &mut Received,
+    ) -> Result<(), ChannelError> {
+        self.demap_at(SimdLevel::best(), observation, length, Some(check_symbol_size(bits_per_symbol)?), received)
+    }
+
+    /// Leaves in `received` the LLRs of `length` sent bits: exact, not max-log, up to a magnitude of about 40.
+    pub fn demap_bits(
+        &self,
+        observation: Observation<'_>,
+        length: usize,
+        received: &mut Received,
+    ) -> Result<(), ChannelError> {
+        self.demap_at(SimdLevel::best(), observation, length, None, received)
+    }
+
+    /// Demaps to symbols of `symbol_bits` bits, or to LLRs if there is no such size.
+    #[doc(hidden)]
+    pub fn demap_at(
+        &self,
+        level: SimdLevel,
+        observation: Observation<'_>,
+        length: usize,
+        symbol_bits: Option<usize>,
+        received: &mut Received,
+    ) -> Result<(), ChannelError> {
+        self.check_length("samples", length, observation.samples)?;
+        check_range(level, "sample", observation.samples)?;
+        if let Some(gains) = observation.gains {
+            self.check_length("gains", length, gains)?;
+            check_range(level, "gain", gains)?;
+        }
+        let label_bits = self.label_bits;
+        let table_length = length.div_ceil(label_bits) << label_bits;
+        let mut scratch = std::mem::take(&mut received.scratch);
+        let Scratch { tables, work } = &mut scratch;
+        match symbol_bits {
+            // Labels are symbols, so their tables are the answer.
+            Some(bits) if bits == label_bits => {
+                let rows = received.likelihoods_mut(length.div_ceil(bits), 1 << bits);
+                self.label_likelihoods(level, observation, length, work, rows);
+            }
+            Some(bits) => {
+                let tables = tables.resized(table_length);
+                self.label_likelihoods(level, observation, length, work, tables);
+                let (work, rows) =
+                    (work.resized(3 << bits), received.likelihoods_mut(length.div_ceil(bits), 1 << bits));
+                level.vectorize(
+                    #[inline(always)]
+                    || tables::symbol_rows(tables, label_bits, bits, work, rows),
+                );
+            }
+            None => {
+                let (tables, llrs) = (tables.resized(table_length), received.bit_llrs_mut(length));
+                self.label_likelihoods(level, observation, length, work, tables);
+                level.vectorize(
+                    #[inline(always)]
+                    || tables::bit_llrs(tables, label_bits, llrs),
+                );
+            }
+        }
+        received.scratch = scratch;
+        Ok(())
+    }
+
+    fn label_likelihoods(
+        &self,
+        level: SimdLevel,
+        observation: Observation<'_>,
+        length: usize,
+        work: &mut Buffer,
+        tables: &mut [f32],
+    ) {
+        let labels = tables.len() >> self.label_bits;
+        match &self.signals {
+            Signals::Amplitudes(amplitudes) => level.vectorize(
+                #[inline(always)]
+                || amplitudes.log_likelihoods(observation, work.resized(labels), tables),
+            ),
+            Signals::Shifts(shifts) => level.vectorize(
+                #[inline(always)]
+                || shifts.log_likelihoods(observation, work.resized(BATCH * self.order()).as_chunks_mut().0, tables),
+            ),
+        }
+        level.vectorize(
+            #[inline(always)]
+            || tables::exponentiate(tables, self.label_bits, labels * self.label_bits - length),
+        );
+    }
+
+    /// Whether each sample is one BPSK symbol.
+    pub(crate) fn is_antipodal(&self) -> bool {
+        self.label_bits == 1 && matches!(self.signals, Signals::Amplitudes(_))
+    }
+
+    fn modulation_symbols(&self, length: usize) -> usize {
+        length.div_ceil(self.label_bits * self.labels)
+    }
+
+    fn samples_per_label(&self) -> usize {
+        match self.signals {
+            Signals::Amplitudes(_) => 1,
+            Signals::Shifts(_) => 1 << self.label_bits,
+        }
+    }
+
+    fn check_length(&self, what: &'static str, length: usize, values: &[f32]) -> Result<(), AwgnError> {
+        let (expected, found) = (self.samples(length), values.len());
+        if expected == found { Ok(()) } else { Err(AwgnError::WrongLength { what, expected, found }) }
+    }
+}
+
+fn check_range(level: SimdLevel, what: &'static str, values: &[f32]) -> Result<(), ChannelError> {
+    // Magnitudes sort like their bit patterns, with NaN on top.
+    let magnitude = |value: &f32| value.abs().to_bits();
+    let largest = level.vectorize(
+        #[inline(always)]
+        || values.iter().map(magnitude).fold(0, u32::max),
+    );
+    let is_bad = |bits: u32| bits > SAMPLE_LIMIT.to_bits();
+    match is_bad(largest).then(|| values.iter().map(magnitude).position(is_bad)).flatten() {
+        Some(index) => Err(ChannelError::BadSample { what, index }),
+        None => Ok(()),
+    }
+}
