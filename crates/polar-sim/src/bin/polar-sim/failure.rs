@@ -1,0 +1,66 @@
+//! How a command ends when it does not finish, and the exit status of each way.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind};
+use std::process::ExitCode;
+
+use polar_sim::SimError;
+
+use crate::output::note;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// Bad usage or input: status 2.
+    Usage(String),
+    /// Anything else: status 1.
+    Other(String),
+    /// The reader of our output has all that it wants: no message, status 0.
+    ClosedPipe,
+    /// A signal that was held back while the work was saved.
+    Signal(i32),
+}
+
+impl Failure {
+    pub fn usage(cause: impl Display) -> Self {
+        Self::Usage(cause.to_string())
+    }
+
+    pub fn other(cause: impl Display) -> Self {
+        Self::Other(cause.to_string())
+    }
+
+    pub fn report(self) -> ExitCode {
+        let (message, status) = match self {
+            Self::Usage(message) => (message, 2),
+            Self::Other(message) => (message, 1),
+            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::Signal(signal) => {
+                // A shell leaves its loop only if the program ends by the signal itself.
+                let _ = signal_hook::low_level::emulate_default_handler(signal);
+                return ExitCode::FAILURE;
+            }
+        };
+        note(format_args!("error: {message}"));
+        ExitCode::from(status)
+    }
+}
+
+/// For errors in writing results. An error in reading should name its file, through [`Failure::usage`].
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::other(format_args!("cannot write the output: {error}")),
+        }
+    }
+}
+
+impl From<SimError> for Failure {
+    fn from(error: SimError) -> Self {
+        match error {
+            SimError::Write { cause, .. } if cause.kind() == ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ if error.is_bad_input() => Self::usage(error),
+            _ => Self::other(error),
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! The `polar-sim` program: one file under `commands/` for each subcommand.
+
+mod args;
+mod commands;
+mod failure;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use failure::Failure;
+
+/// Design, simulate, encode and decode polar codes over GF(2^r).
+#[derive(Parser)]
+#[command(name = "polar-sim", version, after_help = "Exit status: 0 done, 2 bad usage or input, 1 other failure.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Add up the run files of shards
+    Merge(commands::merge::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Merge(args) => commands::merge::run(args),
+    };
+    result.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,39 @@
+//! Standard output and error. `println!` and `eprintln!` panic on a closed pipe, so commands use these.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use clap::ValueEnum;
+use polar_sim::Run;
+
+use crate::failure::Failure;
+
+/// Writes results to standard output, as they are.
+pub fn print(text: impl Display) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    write!(stdout, "{text}")?;
+    Ok(stdout.flush()?)
+}
+
+/// Writes a line to standard error.
+pub fn note(message: impl Display) {
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}
+
+/// How a run is printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum RunFormat {
+    Table,
+    Json,
+    Csv,
+}
+
+impl RunFormat {
+    pub fn render(self, run: &Run) -> String {
+        match self {
+            Self::Table => run.to_table(),
+            Self::Json => run.to_json(),
+            Self::Csv => run.to_csv(),
+        }
+    }
+}
