@@ -12,25 +12,32 @@ pub(crate) const BLOCK_BYTES: usize = 4 * BLOCK;
 
 const TWO_TO_31: f32 = (1u32 << 31) as f32;
 
-/// Turns 64 random bits into two independent standard normal values.
-///
-/// The radius takes 40 bits, so it reaches 7.5; the angle takes 22 within a quadrant, and 2 choose the quadrant.
+/// The squared radius takes 40 of a pair's 64 random bits, so the radius reaches 7.5.
 #[inline(always)]
-fn pair(first: u32, second: u32) -> (f32, f32) {
+fn squared_radius(first: u32, second: u32) -> f32 {
     let fraction = ((second & 0x1ff) as i32 as f32 + 0.5) * (1.0 / 512.0);
-    let uniform = ((first & 0x7fff_ffff) as i32 as f32 + fraction) * (1.0 / TWO_TO_31);
-    let radius = (-2.0 * ln(uniform)).sqrt();
-    let radius = f32::from_bits(radius.to_bits() ^ (first & 0x8000_0000));
+    -2.0 * ln(((first & 0x7fff_ffff) as i32 as f32 + fraction) * (1.0 / TWO_TO_31))
+}
+
+/// Of the other bits, 22 give the angle within a quadrant, and 2 the quadrant.
+#[inline(always)]
+fn rotate(squared_radius: f32, first: u32, second: u32) -> (f32, f32) {
+    let radius = f32::from_bits(squared_radius.sqrt().to_bits() ^ (first & 0x8000_0000));
     let (sin, cos) = sin_cos(((second & !0x3ff) | 0x200) as i32 as f32 * (FRAC_PI_4 / TWO_TO_31));
     let (x, y) = if second & 0x200 == 0 { (cos, sin) } else { (sin, cos) };
     (radius * x, radius * y)
 }
 
+/// Two loops, since one would be too long a chain for the processor to overlap its iterations.
 #[inline(always)]
 pub(crate) fn block(bytes: &[u8; BLOCK_BYTES], normals: &mut [f32; BLOCK]) {
     let (words, _) = bytes.as_chunks::<4>();
+    let word = |index: usize| u32::from_le_bytes(words[index]);
+    for (i, value) in normals[..PAIRS].iter_mut().enumerate() {
+        *value = squared_radius(word(i), word(PAIRS + i));
+    }
     for i in 0..PAIRS {
-        (normals[i], normals[PAIRS + i]) = pair(u32::from_le_bytes(words[i]), u32::from_le_bytes(words[PAIRS + i]));
+        (normals[i], normals[PAIRS + i]) = rotate(normals[i], word(i), word(PAIRS + i));
     }
 }
 
@@ -42,6 +49,10 @@ mod tests {
 
     use super::*;
     use crate::{FrameRng, Snr, gaussian_tail};
+
+    fn pair(first: u32, second: u32) -> (f32, f32) {
+        rotate(squared_radius(first, second), first, second)
+    }
 
     fn plain_pair(first: u32, second: u32) -> (f64, f64) {
         let radius_bits = u64::from(first & 0x7fff_ffff) << 9 | u64::from(second & 0x1ff);

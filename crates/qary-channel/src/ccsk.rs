@@ -2,10 +2,14 @@
 
 use biawgn_channel::bpsk;
 
-use crate::correlator::{BATCH, Column, Correlator};
+use crate::correlator::{Block, Correlator, LANES};
 use crate::error::check_order;
-use crate::tables::larger;
+use crate::received::Buffer;
+use crate::tables::{larger, vectorize_inside};
 use crate::{ChannelError, MAX_BITS_PER_SYMBOL, Observation};
+
+/// Chips that are correlated at once: few enough to stay in the nearest cache.
+const BATCH: usize = 1024;
 
 /// For each order from 2 up: a primitive polynomial, a start state and a last chip.
 ///
@@ -40,7 +44,8 @@ pub(crate) fn default_sequence(label_bits: usize) -> Vec<u8> {
 pub(crate) struct Shifts {
     /// The base sequence twice over, so that each shift is one slice.
     chips: Vec<f32>,
-    correlator: Correlator,
+    /// Sequences shorter than a vector have none, and are correlated directly.
+    correlator: Option<Correlator>,
 }
 
 impl Shifts {
@@ -53,7 +58,7 @@ impl Shifts {
         if let Some(period) = periods.find(|&period| sequence[period..] == sequence[..order - period]) {
             return Err(ChannelError::PeriodicSequence(period));
         }
-        Ok(Self { correlator: Correlator::new(&chips), chips: chips.repeat(2) })
+        Ok(Self { correlator: (order >= LANES).then(|| Correlator::new(&chips)), chips: chips.repeat(2) })
     }
 
     #[inline(always)]
@@ -66,43 +71,71 @@ impl Shifts {
     ///
     /// All shifts have the same energy, so this is their correlation with h·y/σ².
     #[inline(always)]
-    pub(crate) fn log_likelihoods(&self, observation: Observation<'_>, columns: &mut [Column], tables: &mut [f32]) {
-        let order = columns.len();
+    pub(crate) fn log_likelihoods(&self, observation: Observation<'_>, work: &mut Buffer, tables: &mut [f32]) {
+        let order = self.chips.len() / 2;
         let scale = observation.snr.linear() as f32;
-        for (batch, rows) in tables.chunks_mut(BATCH * order).enumerate() {
-            let place = batch * BATCH * order..batch * BATCH * order + rows.len();
-            let mut input = &observation.samples[place.clone()];
+        let batch = BATCH.max(2 * order);
+        for (start, rows) in (0..).step_by(batch).zip(tables.chunks_mut(batch)) {
+            let mut input = &observation.samples[start..][..rows.len()];
             if let Some(gains) = observation.gains {
-                rows.iter_mut().zip(input.iter().zip(&gains[place])).for_each(|(value, (y, gain))| *value = y * gain);
+                rows.iter_mut().zip(input.iter().zip(&gains[start..])).for_each(|(value, (y, gain))| *value = y * gain);
                 input = rows;
             }
-            into_columns(input, columns);
-            self.correlator.correlate(columns);
-            let mut peaks = [f32::MIN; BATCH];
-            for column in columns.iter() {
-                peaks = std::array::from_fn(|lane| larger(column[lane], peaks[lane]));
+            let work = work.resized(input.len().next_multiple_of(2 * order));
+            if let Some(correlator) = &self.correlator {
+                let blocks = work.as_chunks_mut().0;
+                pair_up(input, order, blocks);
+                correlator.correlate(blocks);
+                split_below_peaks(blocks, order, scale, rows);
+            } else {
+                work[..input.len()].copy_from_slice(input);
+                self.correlate_directly(work, scale, rows);
             }
-            for column in columns.iter_mut() {
-                *column = std::array::from_fn(|lane| (column[lane] - peaks[lane]) * scale);
+        }
+    }
+
+    fn correlate_directly(&self, input: &[f32], scale: f32, rows: &mut [f32]) {
+        let order = self.chips.len() / 2;
+        for (row, samples) in rows.chunks_exact_mut(order).zip(input.chunks_exact(order)) {
+            for (shift, value) in row.iter_mut().enumerate() {
+                *value = samples.iter().zip(self.of(shift)).map(|(y, chip)| y * chip).sum();
             }
-            into_rows(columns, rows);
+            let peak = row.iter().copied().fold(f32::MIN, larger);
+            row.iter_mut().for_each(|value| *value = (*value - peak) * scale);
         }
     }
 }
 
+/// Makes each two rows the real and imaginary part of one sequence. A last, single row is paired with itself.
 #[inline(always)]
-fn into_columns(rows: &[f32], columns: &mut [Column]) {
-    if rows.len() < BATCH * columns.len() {
-        columns.fill([0.0; BATCH]);
-    }
-    for (lane, row) in rows.chunks_exact(columns.len()).enumerate().take(BATCH) {
-        columns.iter_mut().zip(row).for_each(|(column, &value)| column[lane] = value);
+fn pair_up(rows: &[f32], order: usize, blocks: &mut [Block]) {
+    for (pair, blocks) in rows.chunks(2 * order).zip(blocks.chunks_exact_mut(order / LANES)) {
+        let (real, imaginary) = (pair.as_chunks::<LANES>().0, pair[pair.len() - order..].as_chunks::<LANES>().0);
+        for ((block, real), imaginary) in blocks.iter_mut().zip(real).zip(imaginary) {
+            vectorize_inside();
+            block[..LANES].copy_from_slice(real);
+            block[LANES..].copy_from_slice(imaginary);
+        }
     }
 }
 
+/// Undoes [`pair_up`], and writes each value's distance below its row's peak, times `scale`.
 #[inline(always)]
-fn into_rows(columns: &[Column], rows: &mut [f32]) {
-    for (lane, row) in rows.chunks_exact_mut(columns.len()).enumerate().take(BATCH) {
-        columns.iter().zip(row).for_each(|(column, value)| *value = column[lane]);
+fn split_below_peaks(blocks: &[Block], order: usize, scale: f32, rows: &mut [f32]) {
+    for (pair, blocks) in rows.chunks_mut(2 * order).zip(blocks.chunks_exact(order / LANES)) {
+        let mut peaks = blocks[0];
+        for block in blocks {
+            vectorize_inside();
+            for lane in 0..2 * LANES {
+                peaks[lane] = larger(peaks[lane], block[lane]);
+            }
+        }
+        for (part, row) in pair.chunks_exact_mut(order).enumerate() {
+            let peak = peaks.as_chunks::<LANES>().0[part].into_iter().fold(f32::MIN, larger);
+            for (out, block) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(blocks) {
+                vectorize_inside();
+                *out = block.as_chunks::<LANES>().0[part].map(|value| (value - peak) * scale);
+            }
+        }
     }
 }

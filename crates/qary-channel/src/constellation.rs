@@ -1,7 +1,7 @@
 //! Gray-labelled amplitudes: all of ASK, and each axis of square QAM.
 
 use crate::Observation;
-use crate::tables::{known_or, larger, with_small_size};
+use crate::tables::{known_or, larger, smaller, vectorize_inside, with_small_size};
 
 /// Equally spaced amplitudes with a mean power of 1. Label 0 is the highest, and the leading bit is the sign.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,7 +36,7 @@ impl Amplitudes {
         let slice = |equalised: f32| {
             // Adding and taking away 2^23 rounds, also where the instruction set cannot.
             const ROUNDER: f32 = (1 << 23) as f32;
-            let rank = -larger(-larger((highest - equalised) * (1.0 / step), 0.0), 1.0 - order as f32);
+            let rank = smaller(larger((highest - equalised) * (1.0 / step), 0.0), (order - 1) as f32);
             highest - ((rank + ROUNDER) - ROUNDER) * step
         };
         let scale = (0.5 * observation.snr.linear()) as f32;
@@ -62,7 +62,11 @@ fn fill_rows<const N: usize>(
     tables: &mut [f32],
 ) {
     let order = known_or::<N>(amplitudes.len());
+    // A local copy cannot overlap the tables, which lets short rows be vectorised.
+    let short: [f32; N] = std::array::from_fn(|label| amplitudes[label]);
+    let amplitudes = if N == 0 { amplitudes } else { &short };
     for (table, (y, gain, nearest)) in tables.chunks_exact_mut(order).zip(rows) {
+        vectorize_inside();
         let (weight, offset) = (scale * gain, 2.0 * (y - gain * nearest));
         for (value, &amplitude) in table.iter_mut().zip(&amplitudes[..order]) {
             let distance = amplitude - nearest;

@@ -1,15 +1,17 @@
-//! Cyclic correlation by FFT, with one sequence in each vector lane.
+//! Cyclic correlation by FFT, laid out so that it needs no shuffle.
 //!
-//! The forward transform leaves its output in bit-reversed order and the inverse takes it so, which spares both the
-//! shuffle. The base sequence is real, so real and imaginary parts can carry different sequences.
+//! Cut into blocks of 8 chips, the correlation is cyclic in the block index. An FFT over the blocks, with a block in
+//! each vector, therefore leaves one 8 × 8 matrix product for each frequency. The forward transform gives frequencies
+//! in bit-reversed order, and the inverse takes them so. The base sequence is real, so the real and the imaginary
+//! part carry two received sequences at once.
 
 use std::f64::consts::TAU;
 
-const LANES: usize = 8;
-/// Sequences that are correlated at once.
-pub(crate) const BATCH: usize = 2 * LANES;
-/// One chip of each sequence of a batch: the real parts, then the imaginary parts.
-pub(crate) type Column = [f32; BATCH];
+use crate::tables::vectorize_inside;
+
+pub(crate) const LANES: usize = 8;
+/// A block of chips of one sequence, then the same block of another: real and imaginary parts.
+pub(crate) type Block = [f32; 2 * LANES];
 
 type Complex = (f32, f32);
 
@@ -17,71 +19,81 @@ type Complex = (f32, f32);
 pub(crate) struct Correlator {
     /// e^(−πi·j/half) at index half + j, for each butterfly span `half`.
     twiddles: Vec<Complex>,
-    /// The base sequence's conjugate spectrum over its length, in the forward transform's order.
-    filter: Vec<Complex>,
+    /// For each frequency and each input lane, what it adds to the output lanes.
+    matrices: Vec<[Block; LANES]>,
 }
 
 impl Correlator {
+    /// For a base sequence of 8, 16, 32 … chips.
     pub(crate) fn new(chips: &[f32]) -> Self {
+        let count = chips.len() / LANES;
         let twiddle = |index: usize| {
             let half = 1 << index.max(1).ilog2();
             let (sin, cos) = libm::sincos(-TAU * (index % half) as f64 / (2 * half) as f64);
             (cos as f32, sin as f32)
         };
-        let mut correlator = Self { twiddles: (0..chips.len()).map(twiddle).collect(), filter: Vec::new() };
-        let mut columns = vec![[0.0; BATCH]; chips.len()];
-        for (column, chip) in columns.iter_mut().zip(chips) {
-            column[0] = chip / chips.len() as f32;
+        let mut correlator = Self { twiddles: (0..count).map(twiddle).collect(), matrices: Vec::new() };
+        let mut matrices = vec![[[0.0; 2 * LANES]; LANES]; count];
+        for input in 0..LANES {
+            let mut response = vec![[0.0; 2 * LANES]; count];
+            for shift in 0..chips.len() {
+                response[shift / LANES][shift % LANES] =
+                    chips[(input + chips.len() - shift) % chips.len()] / count as f32;
+            }
+            correlator.forward(&mut response);
+            matrices.iter_mut().zip(response).for_each(|(matrix, block)| matrix[input] = block);
         }
-        correlator.forward(&mut columns, 1);
-        correlator.filter = columns.iter().map(|column| (column[0], -column[LANES])).collect();
+        correlator.matrices = matrices;
         correlator
     }
 
-    /// Replaces each sequence y by Σ_i y[i]·chips[i − shift], indexed by shift.
+    /// Replaces each sequence y by Σ_i y\[i\]·chips\[i − shift\], indexed by shift. Takes any number of pairs.
     #[inline(always)]
-    pub(crate) fn correlate(&self, columns: &mut [Column]) {
-        self.forward(columns, 2);
-        // The innermost butterflies have no twiddles, and are done in one pass with the filter.
-        for ([a, b], [first, second]) in columns.as_chunks_mut().0.iter_mut().zip(self.filter.as_chunks().0) {
-            let (sum, difference) = butterfly(*a, *b);
-            (*a, *b) = butterfly(times(sum, *first), times(difference, *second));
+    pub(crate) fn correlate(&self, blocks: &mut [Block]) {
+        self.forward(blocks);
+        for pair in blocks.chunks_exact_mut(self.matrices.len()) {
+            for (block, matrix) in pair.iter_mut().zip(&self.matrices) {
+                vectorize_inside();
+                let mut sum = times(matrix[0], (block[0], block[LANES]));
+                for lane in 1..LANES {
+                    (sum, _) = butterfly(sum, times(matrix[lane], (block[lane], block[LANES + lane])));
+                }
+                *block = sum;
+            }
         }
-        let mut half = 2;
-        while half < columns.len() {
+        for stage in 0..self.twiddles.len().ilog2() {
             self.stage(
-                columns,
-                half,
+                blocks,
+                1 << stage,
                 #[inline(always)]
                 |a, b, (re, im)| butterfly(a, times(b, (re, -im))),
             );
-            half *= 2;
         }
     }
 
     #[inline(always)]
-    fn forward(&self, columns: &mut [Column], shortest_span: usize) {
-        let mut half = columns.len() / 2;
-        while half >= shortest_span {
+    fn forward(&self, blocks: &mut [Block]) {
+        for stage in (0..self.twiddles.len().ilog2()).rev() {
             self.stage(
-                columns,
-                half,
+                blocks,
+                1 << stage,
                 #[inline(always)]
                 |a, b, twiddle| {
                     let (sum, difference) = butterfly(a, b);
                     (sum, times(difference, twiddle))
                 },
             );
-            half /= 2;
         }
     }
 
     #[inline(always)]
-    fn stage(&self, columns: &mut [Column], half: usize, step: impl Fn(Column, Column, Complex) -> (Column, Column)) {
-        let twiddles = &self.twiddles[half..2 * half];
-        for block in columns.chunks_exact_mut(2 * half) {
-            let (upper, lower) = block.split_at_mut(half);
-            for ((a, b), &twiddle) in upper.iter_mut().zip(lower).zip(twiddles) {
+    fn stage(&self, blocks: &mut [Block], half: usize, step: impl Fn(Block, Block, Complex) -> (Block, Block)) {
+        for group in blocks.chunks_exact_mut(2 * half) {
+            let (upper, lower) = group.split_at_mut(half);
+            // The first twiddle is 1.
+            (upper[0], lower[0]) = butterfly(upper[0], lower[0]);
+            for ((a, b), &twiddle) in upper[1..].iter_mut().zip(&mut lower[1..]).zip(&self.twiddles[half + 1..]) {
+                vectorize_inside();
                 (*a, *b) = step(*a, *b, twiddle);
             }
         }
@@ -89,18 +101,18 @@ impl Correlator {
 }
 
 #[inline(always)]
-fn butterfly(mut a: Column, mut b: Column) -> (Column, Column) {
-    for lane in 0..BATCH {
+fn butterfly(mut a: Block, mut b: Block) -> (Block, Block) {
+    for lane in 0..2 * LANES {
         (a[lane], b[lane]) = (a[lane] + b[lane], a[lane] - b[lane]);
     }
     (a, b)
 }
 
 #[inline(always)]
-fn times(mut column: Column, (re, im): Complex) -> Column {
+fn times(mut block: Block, (re, im): Complex) -> Block {
     for lane in 0..LANES {
-        let (x, y) = (column[lane], column[LANES + lane]);
-        (column[lane], column[LANES + lane]) = (x * re - y * im, x * im + y * re);
+        let (x, y) = (block[lane], block[LANES + lane]);
+        (block[lane], block[LANES + lane]) = (x * re - y * im, x * im + y * re);
     }
-    column
+    block
 }

@@ -118,9 +118,13 @@ impl Air {
     fn fade(&mut self, dimensions: usize, rng: &mut FrameRng) {
         self.noise.resize(2 * self.samples.len() / dimensions, 0.0);
         rng.fill_normal(&mut self.noise);
-        self.gains.resize(self.samples.len(), 0.0);
-        for (gains, [re, im]) in self.gains.chunks_exact_mut(dimensions).zip(self.noise.as_chunks().0) {
-            gains.fill((0.5 * (re * re + im * im)).sqrt());
+        let (pairs, _) = self.noise.as_chunks();
+        let gains = pairs.iter().map(|[re, im]| (0.5 * (re * re + im * im)).sqrt());
+        self.gains.clear();
+        if dimensions == 1 {
+            self.gains.extend(gains);
+        } else {
+            gains.for_each(|gain| self.gains.extend(std::iter::repeat_n(gain, dimensions)));
         }
         self.samples.iter_mut().zip(&self.gains).for_each(|(sample, gain)| *sample *= gain);
     }

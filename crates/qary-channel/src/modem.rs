@@ -1,11 +1,10 @@
 //! Modulation and demapping, without a channel in between.
 
-use biawgn_channel::bpsk::check_bits;
+use biawgn_channel::bpsk;
 use nb_msgpass::SimdLevel;
 
 use crate::ccsk::{Shifts, default_sequence};
 use crate::constellation::Amplitudes;
-use crate::correlator::BATCH;
 use crate::error::{check_order, check_symbol_size};
 use crate::received::Buffer;
 use crate::{AwgnError, ChannelError, Received, Snr, SnrScale, tables};
@@ -107,7 +106,10 @@ impl Modem {
     /// Writes the signal for `bits` to `samples`, whose length [`samples`](Self::samples) gives.
     pub fn modulate(&self, bits: &[u8], samples: &mut [f32]) -> Result<(), ChannelError> {
         self.check_length("samples", bits.len(), samples)?;
-        check_bits(bits)?;
+        if self.is_antipodal() && samples.len() == bits.len() {
+            return Ok(bpsk::modulate(bits, samples)?);
+        }
+        bpsk::check_bits(bits)?;
         let read = |bits: &[u8]| {
             bits.iter().fold(0, |label, &bit| label << 1 | usize::from(bit)) << (self.label_bits - bits.len())
         };
@@ -213,7 +215,7 @@ impl Modem {
             ),
             Signals::Shifts(shifts) => level.vectorize(
                 #[inline(always)]
-                || shifts.log_likelihoods(observation, work.resized(BATCH * self.order()).as_chunks_mut().0, tables),
+                || shifts.log_likelihoods(observation, work, tables),
             ),
         }
         level.vectorize(

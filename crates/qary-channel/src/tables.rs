@@ -32,7 +32,20 @@ pub(crate) const fn known_or<const N: usize>(size: usize) -> usize {
     if N == 0 { size } else { N }
 }
 
-/// `f32::max` in one instruction, for values that are not NaN.
+/// Call this in a loop whose body is already a whole vector's work. Otherwise the compiler vectorises across the
+/// iterations, at the price of many shuffles.
+#[inline(always)]
+pub(crate) fn vectorize_inside() {
+    std::hint::black_box(());
+}
+
+/// `f32::min` in one instruction. NaN gives `b`.
+#[inline(always)]
+pub(crate) fn smaller(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+/// `f32::max` in one instruction. NaN gives `b`.
 #[inline(always)]
 pub(crate) fn larger(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
@@ -51,10 +64,17 @@ pub(crate) fn exponentiate(tables: &mut [f32], label_bits: usize, padding: usize
             *value = if label.trailing_zeros() as usize >= padding { *value - peak } else { LOG_FLOOR };
         }
     }
-    for value in tables {
-        // Rounding at a very high SNR can leave a peak above 0.
-        *value = exp(-larger(-larger(*value, LOG_FLOOR), 0.0));
+    // Rounding at a very high SNR can leave a peak above 0.
+    let likelihood = |value: f32| exp(smaller(larger(value, LOG_FLOOR), 0.0));
+    // Four vectors at a time hide the latency of the polynomial.
+    let (blocks, rest) = tables.as_chunks_mut::<32>();
+    for block in blocks {
+        vectorize_inside();
+        for value in block {
+            *value = likelihood(*value);
+        }
     }
+    rest.iter_mut().for_each(|value| *value = likelihood(*value));
 }
 
 /// Writes one row of 2^`symbol_bits` likelihoods for each code symbol.
@@ -115,11 +135,25 @@ fn pair_rows<const N: usize>(tables: &[f32], order: usize, rows: &mut [f32]) {
 
 #[inline(always)]
 fn outer_product<const N: usize>(high: &[f32], low: &[f32], out: &mut [f32]) {
-    let size = known_or::<N>(low.len());
-    for (&factor, part) in high.iter().zip(out.chunks_exact_mut(size)) {
-        for (value, &other) in part.iter_mut().zip(&low[..size]) {
-            *value = larger(factor * other, FLOOR);
+    if N == 0 {
+        let (low, _) = low.as_chunks::<32>();
+        for (&factor, part) in high.iter().zip(out.chunks_exact_mut(low.as_flattened().len())) {
+            for (out, low) in part.chunks_exact_mut(32).zip(low) {
+                scale(factor, *low, out);
+            }
         }
+    } else if let Some(&low) = low.first_chunk::<N>() {
+        for (&factor, out) in high.iter().zip(out.chunks_exact_mut(N)) {
+            scale(factor, low, out);
+        }
+    }
+}
+
+#[inline(always)]
+fn scale<const N: usize>(factor: f32, values: [f32; N], out: &mut [f32]) {
+    vectorize_inside();
+    for lane in 0..N {
+        out[lane] = larger(factor * values[lane], FLOOR);
     }
 }
 
@@ -155,6 +189,7 @@ fn bit_ratios<const N: usize>(tables: &mut [f32], order: usize, ratios: &mut [f3
     let order = known_or::<N>(order);
     let label_bits = order.ilog2() as usize;
     for (table, ratios) in tables.chunks_exact_mut(order).zip(ratios.chunks_mut(label_bits)) {
+        vectorize_inside();
         for bit in 0..label_bits {
             // The leading bit splits the table in halves; adding them sums it out.
             let (zeros, ones) = table[..order >> bit].split_at_mut(order >> bit >> 1);
