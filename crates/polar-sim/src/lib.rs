@@ -14,6 +14,8 @@ mod stop;
 #[doc(hidden)]
 pub use atomic::{check_writable, write_atomically};
 pub use error::SimError;
+#[doc(hidden)]
+pub use run::interval;
 pub use run::{CodeRecord, DecoderRecord, Point, Run};
 pub use shard::Shard;
 pub use snr_list::{MAX_SNR_POINTS, SnrList};

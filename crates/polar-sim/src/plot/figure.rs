@@ -54,6 +54,7 @@ pub struct Series {
     pub(super) kind: Kind,
     pub(super) points: Vec<Point>,
     pub(super) variant_of: Option<String>,
+    has_line: bool,
 }
 
 impl Series {
@@ -61,7 +62,7 @@ impl Series {
         let is_drawable = |p: &Point| p.x.abs() <= LARGEST_COORDINATE && p.y.abs() <= LARGEST_COORDINATE;
         let mut points: Vec<Point> = points.into_iter().filter(is_drawable).collect();
         points.sort_by(|a, b| a.x.total_cmp(&b.x));
-        Self { label: label.into(), kind, points, variant_of: None }
+        Self { label: label.into(), kind, points, variant_of: None, has_line: true }
     }
 
     /// A line with filled markers and error bars.
@@ -92,6 +93,15 @@ impl Series {
     /// Draws this series dashed, in the colour of the earlier series `label`.
     pub fn variant_of(self, label: impl Into<String>) -> Self {
         Self { variant_of: Some(label.into()), ..self }
+    }
+
+    /// Draws the markers alone.
+    pub fn without_line(self) -> Self {
+        Self { has_line: false, ..self }
+    }
+
+    pub(super) fn has_line(&self) -> bool {
+        self.has_line
     }
 
     /// The points that the line passes through.
@@ -189,9 +199,10 @@ impl Figure {
 
     /// The plotted points, one a row. An upper bound has an empty `value` and the bound under `high`.
     pub fn to_csv(&self) -> String {
-        let mut out = String::from("curve,quantity,axis,x,value,low,high\n");
+        let x_label = self.panels.first().map_or("x", |panel| &panel.x_label);
+        let mut out = format!("curve,quantity,{},value,low,high\n", spreadsheet_text(x_label));
         for panel in &self.panels {
-            let axes = format!("{},{}", spreadsheet_text(&panel.y_label), spreadsheet_text(&panel.x_label));
+            let quantity = spreadsheet_text(&panel.y_label);
             for series in &panel.series {
                 for &Point { x, y, interval, is_upper_bound } in &series.points {
                     let values = match interval {
@@ -200,7 +211,7 @@ impl Figure {
                         Some((low, high)) => format!("{y:e},{low:e},{high:e}"),
                         None => format!("{y:e},,"),
                     };
-                    let _ = writeln!(out, "{},{axes},{x},{values}", spreadsheet_text(&series.label));
+                    let _ = writeln!(out, "{},{quantity},{x},{values}", spreadsheet_text(&series.label));
                 }
             }
         }

@@ -44,7 +44,7 @@ impl Figure {
     /// The options that put the legend, and the title above it, on top of the first panel.
     fn heading(&self, legend: &Legend) -> String {
         let entries = || legend.curves.iter().chain(&legend.keys);
-        let columns = if entries().all(|entry| entry.label.chars().count() <= 20) { 2 } else { 1 };
+        let columns = if entries().all(|entry| entry.label.chars().count() <= 24) { 2 } else { 1 };
         let mut options = format!(
             "legend columns={columns}, legend cell align=left,\n  legend style={{at={{(0.5,1.02)}}, anchor=south, \
              draw=none, font=\\footnotesize"
@@ -135,6 +135,9 @@ fn plots(series: &Series, look: Look, y: Axis) -> String {
     if series.kind == Kind::Limit {
         let x = series.points[0].x;
         return plot(&style, vec![&Point::new(x, bottom), &Point::new(x, top)]);
+    }
+    if !series.has_line() {
+        style += ", only marks";
     }
     if series.points.iter().any(|point| point.interval.is_some()) {
         style += ",\n  error bars/y dir=both, error bars/y explicit, error bars/error bar style={solid, thin}";

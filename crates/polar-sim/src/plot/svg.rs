@@ -199,6 +199,7 @@ impl Page {
                     self.bar(x, frame.x(width + frame.x.low) - LEFT, y, frame.bottom, look);
                 }
             }
+            _ if !series.has_line() => {}
             kind => self.line(&polyline(series.line().map(|point| frame.position(point))), kind, look),
         }
         let error_bars = series.line().filter_map(|point| {

@@ -7,7 +7,7 @@ const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
 const MANY: u64 = 100_000;
 
 /// The lowest and highest rate that `errors` in `frames` do not rule out. `frames` is at least 1.
-pub(crate) fn interval(errors: u64, frames: u64) -> (f64, f64) {
+pub fn interval(errors: u64, frames: u64) -> (f64, f64) {
     let successes = frames - errors;
     if errors.min(successes) >= MANY {
         return wilson(errors as f64, frames as f64);

@@ -9,6 +9,7 @@ mod text;
 
 use serde::{Deserialize, Serialize};
 
+pub use interval::interval;
 pub use point::Point;
 pub(crate) use point::{Level, Tally};
 

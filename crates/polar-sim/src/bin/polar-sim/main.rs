@@ -1,5 +1,6 @@
 //! The `polar-sim` program: one file under `commands/` for each subcommand.
 
+mod aff3ct;
 mod args;
 mod commands;
 mod failure;

@@ -26,6 +26,7 @@ pub enum RunFormat {
     Table,
     Json,
     Csv,
+    Aff3ct,
 }
 
 impl RunFormat {
@@ -34,6 +35,7 @@ impl RunFormat {
             Self::Table => run.to_table(),
             Self::Json => run.to_json(),
             Self::Csv => run.to_csv(),
+            Self::Aff3ct => crate::aff3ct::traces(run),
         }
     }
 }
