@@ -1,0 +1,128 @@
+//! Every fused kernel against the plain `f64` rules, for every field and instruction set.
+
+use gf2m::Field;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::{check_node, permute_add, permute_mul, pmf_from_llrs, variable_node};
+
+struct Case {
+    field: Field,
+    layer: BitLayer,
+    rows: Rows,
+    /// The plain PMFs of x at the two positions.
+    plain: [Vec<f64>; 2],
+    shift: u16,
+}
+
+fn cases() -> impl Iterator<Item = Case> {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let grid = SimdLevel::available().into_iter().flat_map(|level| (0..48).map(move |i| (level, i / 4 + 1)));
+    grid.map(move |(level, bits)| {
+        let field = Field::new(1 << bits).unwrap();
+        let q = field.order();
+        let scales = [0; 2].map(|_| rng.random_range(1..q) as u16);
+        let llrs: Vec<f32> = (0..2 * bits).map(|_| rng.random_range(-4.0..4.0)).collect();
+        let plain = [0, 1].map(|position| {
+            let (mut sent, mut unscaled) = (vec![0.0; q], vec![0.0; q]);
+            pmf_from_llrs(&llrs[position * bits..][..bits], &mut sent).unwrap();
+            permute_mul(&field, field.inv(scales[position]).unwrap(), &sent, &mut unscaled).unwrap();
+            unscaled
+        });
+        let mut layer = BitLayer::new(level, &field, &scales);
+        let mut rows = Rows::new(level, q, 6);
+        layer.load(&llrs);
+        layer.pmfs(&mut rows, 0);
+        Case { field, layer, rows, plain, shift: rng.random_range(0..q) as u16 }
+    })
+}
+
+fn assert_row(rows: &Rows, row: usize, plain: &[f64]) {
+    for (&fast, &plain) in rows.entries(row).iter().zip(plain) {
+        let fast = f64::from(fast / rows.total(row));
+        assert!((fast - plain).abs() < 1e-7 + 2e-5 * plain, "{fast} for {plain}, q = {}", rows.order);
+    }
+}
+
+fn assert_best(best: u16, plain: &[f64]) {
+    assert!(plain.iter().all(|&p| p <= 1.001 * plain[usize::from(best)]));
+}
+
+#[test]
+fn channel_rows_decisions_and_likelihoods() {
+    for Case { layer, mut rows, plain, shift, .. } in cases() {
+        for (position, plain) in plain.iter().enumerate() {
+            assert_row(&rows, position, plain);
+            assert_best(layer.hard_decisions()[position], plain);
+            assert_best(rows.best(position), plain);
+        }
+        let expected = (plain[0][usize::from(shift)] * plain[1][1]).ln();
+        assert!((layer.log_likelihood(&[shift, 1]) - layer.log_totals() - expected).abs() < 1e-4);
+
+        let best = rows.load(2, |row| row.iter_mut().zip(&plain[0]).for_each(|(x, &p)| *x = 1e20 * p as f32));
+        assert_row(&rows, 2, &plain[0]);
+        assert_best(best, &plain[0]);
+    }
+}
+
+#[test]
+fn check_nodes() {
+    for Case { field, mut layer, mut rows, plain, .. } in cases() {
+        let mut expected = vec![0.0; field.order()];
+        check_node(&plain[0], &plain[1], &mut expected, &mut vec![0.0; field.order()]).unwrap();
+        layer.check(&mut rows, Batch { a: 0, b: 1, out: 2, mask: 1 });
+        rows.to_pmfs(2, 3, 1);
+        assert_row(&rows, 3, &expected);
+
+        rows.to_spectra(0, 4, 0b11);
+        rows.check(Batch { a: 4, b: 5, out: 4, mask: 1 });
+        rows.to_pmfs(4, 4, 1);
+        assert_row(&rows, 4, &expected);
+
+        let program = [
+            Op::ToSpectrum { from: 0, to: 0 },
+            Op::ToSpectrum { from: 1, to: 2 },
+            Op::Check { a: 0, b: 2, to: 2 },
+            Op::ToPmf { from: 2, to: 2 },
+            Op::Copy { from: 2, to: 5 },
+        ];
+        rows.run(&program, &mut []);
+        assert_row(&rows, 5, &expected);
+    }
+}
+
+#[test]
+fn variable_nodes() {
+    for Case { field, mut layer, mut rows, plain, shift } in cases() {
+        let (mut shifted, mut expected, mut best) = (vec![0.0; field.order()], vec![0.0; field.order()], [0]);
+        permute_add(shift, &plain[0], &mut shifted).unwrap();
+        variable_node(&shifted, &plain[1], &mut expected).unwrap();
+        layer.variable(&mut rows, Batch { a: 0, b: 1, out: 2, mask: 1 }, &[shift], &mut best);
+        assert_row(&rows, 2, &expected);
+        assert_best(best[0], &expected);
+
+        rows.variable(Batch { a: 0, b: 1, out: 3, mask: 1 }, &[shift], &mut best);
+        assert_row(&rows, 3, &expected);
+        assert_best(best[0], &expected);
+        let agreement: f64 = shifted.iter().zip(&plain[1]).map(|(a, b)| a * b).sum();
+        assert!((f64::from(rows.total(3)) / agreement - 1.0).abs() < 1e-4);
+
+        variable_node(&plain[0], &plain[1], &mut expected).unwrap();
+        rows.run(&[Op::Variable { a: 0, b: 1, to: 4 }, Op::Decide { from: 4, decision: 0 }], &mut best);
+        assert_row(&rows, 4, &expected);
+        assert_best(best[0], &expected);
+    }
+}
+
+#[test]
+fn thresholds() {
+    for Case { field, mut rows, shift, .. } in cases() {
+        for threshold in [0.0, rows.entries(0)[usize::from(shift)]] {
+            let mut found = vec![0; field.order()];
+            let count = rows.symbols_above(0, threshold, &mut found);
+            let expected = (0..field.order()).filter(|&x| rows.entries(0)[x] >= threshold).map(|x| x as u16);
+            assert_eq!(found[..count], expected.collect::<Vec<_>>());
+        }
+    }
+}
