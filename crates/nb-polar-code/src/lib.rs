@@ -1,1 +1,20 @@
 #![doc = include_str!("../README.md")]
+
+mod bits;
+mod code;
+mod crc;
+mod encoder;
+mod error;
+mod file;
+mod rate_matching;
+mod systematic;
+mod xor;
+
+pub use code::{Code, CodeBuilder};
+pub use crc::Crc;
+pub use encoder::Encoder;
+pub use error::CodeError;
+pub use gf2m::{Field, FieldError};
+pub use rate_matching::RateMatching;
+#[doc(hidden)]
+pub use xor::{xor_combine, xor_transform};

@@ -1,0 +1,36 @@
+//! Between bytes that hold one bit each and integers, eight bits at a time, most significant first.
+
+/// Buffers end in this many spare bytes, so that a whole symbol can be moved at any position.
+pub(crate) const SLACK: usize = 16;
+
+/// Multiplying by this moves bit 0 of byte i to bit 63 − i, and bit 7 − i of a byte to the top of byte i.
+const DIAGONAL: u64 = 0x8040_2010_0804_0201;
+
+#[inline]
+pub(crate) fn pack(bits: &[u8; 8]) -> u8 {
+    (u64::from_le_bytes(*bits).wrapping_mul(DIAGONAL) >> 56) as u8
+}
+
+#[inline]
+fn spread(byte: u8) -> [u8; 8] {
+    (u64::from(byte).wrapping_mul(DIAGONAL) >> 7 & 0x0101_0101_0101_0101).to_le_bytes()
+}
+
+/// The `count` bits at `position`.
+#[inline]
+pub(crate) fn read(bits: &[u8], position: usize, count: u8) -> u16 {
+    let bytes = bits[position..position + SLACK].as_chunks().0;
+    let low = if count > 8 { pack(&bytes[1]) } else { 0 };
+    (u32::from(u16::from_be_bytes([pack(&bytes[0]), low])) >> (16 - count)) as u16
+}
+
+/// Writes the low `count` bits of `symbol` at `position`, and may overwrite what follows them.
+#[inline]
+pub(crate) fn write(bits: &mut [u8], position: usize, count: u8, symbol: u16) {
+    let [high, low] = ((u32::from(symbol) << (16 - count)) as u16).to_be_bytes();
+    let bytes = bits[position..position + SLACK].as_chunks_mut().0;
+    bytes[0] = spread(high);
+    if count > 8 {
+        bytes[1] = spread(low);
+    }
+}

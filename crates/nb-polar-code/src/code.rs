@@ -1,0 +1,284 @@
+use std::sync::Arc;
+
+use crate::error::require;
+use crate::systematic::Systematic;
+use crate::{CodeError, Crc, Field, RateMatching};
+
+/// A polar code over GF(2^r): an immutable value that is cheap to clone.
+#[derive(Clone)]
+pub struct Code(Arc<Parts>);
+
+struct Parts {
+    definition: CodeBuilder,
+    k: usize,
+    input_scales: Vec<u16>,
+    output_scales: Vec<u16>,
+    sent_symbols: Vec<(usize, u8)>,
+    sent_positions: Vec<u32>,
+    systematic: Option<Systematic>,
+}
+
+/// The parameters of a [`Code`], checked together by [`build`](Self::build).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct CodeBuilder {
+    field: Field,
+    info_bits: Vec<u8>,
+    alpha: Vec<u16>,
+    beta: Vec<u16>,
+    multipliers: Vec<u16>,
+    crc: Option<Crc>,
+    rate_matching: RateMatching,
+    systematic: bool,
+}
+
+impl CodeBuilder {
+    /// Symbol i carries `info_bits[i]` bits of the message and its CRC, its low ones.
+    pub fn info_bits(self, info_bits: &[u8]) -> Self {
+        Self { info_bits: info_bits.to_vec(), ..self }
+    }
+
+    /// The kernel's α: one for all stages, or one for each with the channel's side first. The default is 1.
+    pub fn alpha(self, alpha: &[u16]) -> Self {
+        Self { alpha: alpha.to_vec(), ..self }
+    }
+
+    /// The kernel's β, given like α.
+    pub fn beta(self, beta: &[u16]) -> Self {
+        Self { beta: beta.to_vec(), ..self }
+    }
+
+    /// A factor for each code symbol, applied after the transform. Empty, the default, means none.
+    pub fn multipliers(self, multipliers: &[u16]) -> Self {
+        Self { multipliers: multipliers.to_vec(), ..self }
+    }
+
+    /// The CRC that follows the message, or `None`. Its bits are among the `info_bits`.
+    pub fn crc(self, crc: impl Into<Option<Crc>>) -> Self {
+        Self { crc: crc.into(), ..self }
+    }
+
+    /// The bits that are not sent.
+    pub fn rate_matching(self, rate_matching: RateMatching) -> Self {
+        Self { rate_matching, ..self }
+    }
+
+    /// Whether the message and its CRC stand in the low `info_bits[j]` bits of the code symbols, rather than of u.
+    pub fn systematic(self, systematic: bool) -> Self {
+        Self { systematic, ..self }
+    }
+
+    /// Checks the parameters, and makes the code.
+    pub fn build(mut self) -> Result<Code, CodeError> {
+        let (n, order, bits) = (self.info_bits.len(), self.field.order(), self.field.bits() as u8);
+        require(order <= Code::MAX_ORDER, "q", || format!("{order} is above the limit of {}", Code::MAX_ORDER))?;
+        require(n.is_power_of_two() && n <= Code::MAX_SYMBOLS, "info_bits", || {
+            format!("the number of symbols n must be a power of two up to {}, not {n}", Code::MAX_SYMBOLS)
+        })?;
+        let most = self.info_bits.iter().copied().max().unwrap_or(0);
+        require(most <= bits, "info_bits", || format!("a symbol of GF({order}) holds {bits} bits, not {most}"))?;
+        let payload: usize = self.info_bits.iter().map(|&bits| usize::from(bits)).sum();
+        let parity = self.crc.as_ref().map_or(0, |crc| crc.bits() as usize);
+        require(payload > parity, "info_bits", || {
+            format!("their {payload} bits, less {parity} for the CRC, leave no message: k must be at least 1")
+        })?;
+
+        let stages = n.ilog2() as usize;
+        for (key, constants) in [("alpha", &mut self.alpha), ("beta", &mut self.beta)] {
+            require_units(key, constants, order)?;
+            if let [constant] = constants[..] {
+                *constants = vec![constant; stages];
+            }
+            require(constants.len() == stages, key, || {
+                format!("give one value, or one for each of the {stages} stages, not {}", constants.len())
+            })?;
+        }
+        require_units("multipliers", &self.multipliers, order)?;
+        require(self.multipliers.is_empty() || self.multipliers.len() == n, "multipliers", || {
+            format!("give one for each of the {n} symbols, not {}", self.multipliers.len())
+        })?;
+
+        let sent_symbols = self.rate_matching.sent_symbols(&self.info_bits, bits)?;
+        let positions =
+            |&(j, count): &(usize, u8)| (0..count).map(move |bit| j as u32 * u32::from(bits) + u32::from(bit));
+        let sent_positions: Vec<u32> = sent_symbols.iter().flat_map(positions).collect();
+        require(payload <= sent_positions.len(), "info_bits", || {
+            format!("k and the CRC, {payload} bits, do not fit in {} sent bits", sent_positions.len())
+        })?;
+        let (k, (input_scales, output_scales)) = (payload - parity, self.scales());
+        let diagonal = input_scales.iter().zip(&output_scales).map(|(&a, &b)| self.field.mul(a, b));
+        let systematic =
+            self.systematic.then(|| Systematic::new(&self.field, &self.info_bits, diagonal, &sent_symbols, k));
+        let systematic = systematic.transpose()?;
+        let parts =
+            Parts { definition: self, k, input_scales, output_scales, sent_symbols, sent_positions, systematic };
+        Ok(Code(Arc::new(parts)))
+    }
+
+    /// F = diag(1, α)·[[1, 0], [1, 1]]·diag(1, β/α): the Kronecker products of the two diagonals.
+    fn scales(&self) -> (Vec<u16>, Vec<u16>) {
+        let (field, mut inputs, mut outputs) = (&self.field, vec![1], vec![1]);
+        for (&alpha, &beta) in self.alpha.iter().zip(&self.beta).rev() {
+            let ratio = field.div(beta, alpha).expect("alpha has been checked");
+            for i in 0..inputs.len() {
+                inputs.push(field.mul(inputs[i], alpha));
+                outputs.push(field.mul(outputs[i], ratio));
+            }
+        }
+        outputs
+            .iter_mut()
+            .zip(&self.multipliers)
+            .for_each(|(scale, &multiplier)| *scale = field.mul(*scale, multiplier));
+        (inputs, outputs)
+    }
+}
+
+fn require_units(key: &'static str, constants: &[u16], order: usize) -> Result<(), CodeError> {
+    constants.iter().try_for_each(|&constant| {
+        require((1..order).contains(&constant.into()), key, || {
+            format!("it must be a nonzero element of GF({order}), 1 to {}, not {constant}", order - 1)
+        })
+    })
+}
+
+impl Code {
+    /// The largest field.
+    pub const MAX_ORDER: usize = 4096;
+    /// The most symbols.
+    pub const MAX_SYMBOLS: usize = 65536;
+
+    /// Begins a code of `info_bits.len()` symbols, in which symbol i carries `info_bits[i]` bits.
+    pub fn builder(field: Field, info_bits: &[u8]) -> CodeBuilder {
+        CodeBuilder {
+            field,
+            info_bits: info_bits.to_vec(),
+            alpha: vec![1],
+            beta: vec![1],
+            multipliers: Vec::new(),
+            crc: None,
+            rate_matching: RateMatching::default(),
+            systematic: false,
+        }
+    }
+
+    /// This code's parameters, to make another from.
+    pub fn to_builder(&self) -> CodeBuilder {
+        self.0.definition.clone()
+    }
+
+    /// The field of the symbols.
+    #[inline]
+    pub fn field(&self) -> &Field {
+        &self.0.definition.field
+    }
+
+    /// The symbols of the mother code.
+    #[inline]
+    pub fn n(&self) -> usize {
+        self.info_bits().len()
+    }
+
+    /// The message bits, without the CRC.
+    #[inline]
+    pub fn k(&self) -> usize {
+        self.0.k
+    }
+
+    /// The sent bits.
+    #[inline]
+    pub fn length(&self) -> usize {
+        self.0.sent_positions.len()
+    }
+
+    /// Message bits for each sent bit.
+    pub fn rate(&self) -> f64 {
+        self.k() as f64 / self.length() as f64
+    }
+
+    /// The bits that each input symbol carries.
+    #[inline]
+    pub fn info_bits(&self) -> &[u8] {
+        &self.0.definition.info_bits
+    }
+
+    /// The CRC that follows the message.
+    pub fn crc(&self) -> Option<&Crc> {
+        self.0.definition.crc.as_ref()
+    }
+
+    /// The α of each stage, the channel's side first.
+    pub fn alpha(&self) -> &[u16] {
+        &self.0.definition.alpha
+    }
+
+    /// The β of each stage, the channel's side first.
+    pub fn beta(&self) -> &[u16] {
+        &self.0.definition.beta
+    }
+
+    /// The factor of each code symbol, if there are any.
+    pub fn multipliers(&self) -> Option<&[u16]> {
+        Some(&self.0.definition.multipliers[..]).filter(|multipliers| !multipliers.is_empty())
+    }
+
+    /// The bits that are not sent.
+    pub fn rate_matching(&self) -> &RateMatching {
+        &self.0.definition.rate_matching
+    }
+
+    /// Whether the message stands in the codeword.
+    pub fn is_systematic(&self) -> bool {
+        self.0.systematic.is_some()
+    }
+
+    /// x_i = `input_scales[i]`·u_i is the input of a transform that is pure XOR.
+    #[doc(hidden)]
+    pub fn input_scales(&self) -> &[u16] {
+        &self.0.input_scales
+    }
+
+    /// c_j is `output_scales[j]` times output j of the XOR transform.
+    #[doc(hidden)]
+    pub fn output_scales(&self) -> &[u16] {
+        &self.0.output_scales
+    }
+
+    #[doc(hidden)]
+    pub fn is_rate_matched(&self) -> bool {
+        self.length() != self.n() * self.field().bits() as usize
+    }
+
+    /// For each sent bit, its index among the mother code's bits.
+    #[doc(hidden)]
+    pub fn sent_positions(&self) -> &[u32] {
+        &self.0.sent_positions
+    }
+
+    /// For each message bit of a systematic code, its index among the mother code's bits.
+    #[doc(hidden)]
+    pub fn systematic_positions(&self) -> &[u32] {
+        self.systematic().map_or(&[], |systematic| &systematic.positions)
+    }
+
+    pub(crate) fn systematic(&self) -> Option<&Systematic> {
+        self.0.systematic.as_ref()
+    }
+
+    pub(crate) fn sent_symbols(&self) -> &[(usize, u8)] {
+        &self.0.sent_symbols
+    }
+}
+
+impl PartialEq for Code {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.definition == other.0.definition
+    }
+}
+
+impl Eq for Code {}
+
+impl std::fmt::Debug for Code {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Code").field(&self.0.definition).finish()
+    }
+}

@@ -1,0 +1,123 @@
+use crate::bits::{self, SLACK};
+use crate::error::{require, require_length};
+use crate::{Code, CodeError};
+
+/// Turns messages into codewords, with one bit in each byte. It owns its scratch and allocates nothing per frame.
+#[derive(Clone, Debug)]
+pub struct Encoder {
+    code: Code,
+    /// The input symbols that carry bits, with their counts.
+    carriers: Vec<(usize, u8)>,
+    bits: Vec<u8>,
+    symbols: Vec<u16>,
+    scratch: [Vec<u16>; 2],
+}
+
+impl Encoder {
+    /// An encoder for `code`.
+    pub fn new(code: &Code) -> Self {
+        Self {
+            code: code.clone(),
+            carriers: code.info_bits().iter().copied().enumerate().filter(|&(_, bits)| bits > 0).collect(),
+            bits: vec![0; code.length() + SLACK],
+            symbols: vec![0; code.n()],
+            scratch: [(); 2].map(|()| vec![0; code.n()]),
+        }
+    }
+
+    /// Writes the `length` sent bits of a message of k bits.
+    pub fn encode(&mut self, message: &[u8], codeword: &mut [u8]) -> Result<(), CodeError> {
+        self.place(message)?;
+        self.send(codeword)
+    }
+
+    /// Writes u, the transform's n input symbols, for a message.
+    pub fn message_to_inputs(&mut self, message: &[u8], u: &mut [u16]) -> Result<(), CodeError> {
+        require_length("input symbols", self.code.n(), u.len())?;
+        self.place(message)?;
+        u.copy_from_slice(&self.symbols);
+        Ok(())
+    }
+
+    /// Writes the sent bits for any u, whether or not it respects the frozen bits.
+    pub fn encode_inputs(&mut self, u: &[u16], codeword: &mut [u8]) -> Result<(), CodeError> {
+        self.take_inputs(u)?;
+        self.send(codeword)
+    }
+
+    /// Writes the message that u stands for, and tells whether it passes the CRC; `None` if the code has none.
+    pub fn inputs_to_message(&mut self, u: &[u16], message: &mut [u8]) -> Result<Option<bool>, CodeError> {
+        require_length("message bits", self.code.k(), message.len())?;
+        self.take_inputs(u)?;
+        if self.code.is_systematic() {
+            self.transform();
+        }
+        let end = write_symbols(&self.symbols, &self.carriers, &mut self.bits);
+        let (found, parity) = self.bits[..end].split_at(message.len());
+        message.copy_from_slice(found);
+        Ok(self.code.crc().map(|crc| crc.parity(found).eq(parity.iter().copied())))
+    }
+
+    fn take_inputs(&mut self, u: &[u16]) -> Result<(), CodeError> {
+        require_length("input symbols", self.code.n(), u.len())?;
+        let order = self.code.field().order();
+        let all_bits = u.iter().fold(0, |all, symbol| all | symbol);
+        require(usize::from(all_bits) < order, "u", || format!("a symbol is not an element of GF({order})"))?;
+        self.symbols.copy_from_slice(u);
+        Ok(())
+    }
+
+    /// Adds the CRC and the frozen bits, leaving u in `symbols`.
+    fn place(&mut self, message: &[u8]) -> Result<(), CodeError> {
+        require_length("message bits", self.code.k(), message.len())?;
+        if message.iter().fold(0, |all, bit| all | bit) > 1 {
+            return Err(CodeError::NotABit { index: message.iter().take_while(|&&bit| bit <= 1).count() });
+        }
+        self.bits[..message.len()].copy_from_slice(message);
+        if let Some(crc) = self.code.crc() {
+            self.bits[message.len()..].iter_mut().zip(crc.parity(message)).for_each(|(out, bit)| *out = bit);
+        }
+        self.symbols.fill(0);
+        let mut position = 0;
+        for &(i, count) in &self.carriers {
+            self.symbols[i] = bits::read(&self.bits, position, count);
+            position += usize::from(count);
+        }
+        if let Some(systematic) = self.code.systematic() {
+            let [later, word] = &mut self.scratch;
+            later.fill(0);
+            systematic.solve(&self.code, 0, &mut self.symbols, later, word);
+        }
+        Ok(())
+    }
+
+    /// c = u·F^⊗m, in place.
+    fn transform(&mut self) {
+        let field = self.code.field();
+        let scale = |symbols: &mut [u16], scales: &[u16]| {
+            symbols.iter_mut().zip(scales).for_each(|(symbol, &scale)| *symbol = field.mul(*symbol, scale));
+        };
+        scale(&mut self.symbols, self.code.input_scales());
+        crate::xor::xor_transform(&mut self.symbols);
+        scale(&mut self.symbols, self.code.output_scales());
+    }
+
+    fn send(&mut self, codeword: &mut [u8]) -> Result<(), CodeError> {
+        require_length("code bits", self.code.length(), codeword.len())?;
+        self.transform();
+        if let Some(punctured) = Some(self.code.rate_matching().punctured_bits()).filter(|bits| !bits.is_empty()) {
+            self.symbols.iter_mut().zip(punctured).for_each(|(symbol, bits)| *symbol >>= bits);
+        }
+        let end = write_symbols(&self.symbols, self.code.sent_symbols(), &mut self.bits);
+        codeword.copy_from_slice(&self.bits[..end]);
+        Ok(())
+    }
+}
+
+/// Writes the low bits of the chosen symbols, and counts them.
+fn write_symbols(symbols: &[u16], chosen: &[(usize, u8)], out: &mut [u8]) -> usize {
+    chosen.iter().fold(0, |position, &(index, count)| {
+        bits::write(out, position, count, symbols[index]);
+        position + usize::from(count)
+    })
+}

@@ -1,0 +1,103 @@
+use crate::error::{require, require_length};
+use crate::{Code, CodeError};
+
+/// Which bits of the mother code are not sent.
+///
+/// Symbols are sent in order, except that a lone partly punctured symbol goes last. That keeps the stream aligned
+/// with the symbols, as a channel with symbol likelihoods needs.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct RateMatching {
+    shortened: Vec<usize>,
+    punctured_bits: Vec<u8>,
+}
+
+impl RateMatching {
+    /// `shortened` lists code symbols that the frozen bits make zero. `punctured_bits` is empty, or gives for each
+    /// code symbol how many of its low bits are left out.
+    pub fn new(shortened: &[usize], punctured_bits: &[u8]) -> Self {
+        let mut shortened = shortened.to_vec();
+        shortened.sort_unstable();
+        shortened.dedup();
+        let punctures = punctured_bits.iter().any(|&bits| bits > 0);
+        Self { shortened, punctured_bits: if punctures { punctured_bits.to_vec() } else { Vec::new() } }
+    }
+
+    /// The shortened code symbols, in order.
+    pub fn shortened(&self) -> &[usize] {
+        &self.shortened
+    }
+
+    /// The punctured bits of each code symbol; empty if there are none.
+    pub fn punctured_bits(&self) -> &[u8] {
+        &self.punctured_bits
+    }
+
+    /// The sent symbols in sending order, each with its number of sent bits.
+    pub(crate) fn sent_symbols(&self, info_bits: &[u8], bits: u8) -> Result<Vec<(usize, u8)>, CodeError> {
+        let (n, punctured) = (info_bits.len(), &self.punctured_bits);
+        require(punctured.is_empty() || punctured.len() == n, "punctured_bits", || {
+            format!("it needs one entry for each of the {n} symbols, and has {}", punctured.len())
+        })?;
+        require(punctured.iter().all(|&count| count <= bits), "punctured_bits", || {
+            format!("a symbol has only {bits} bits")
+        })?;
+        let mut sent: Vec<_> = (0..n).map(|j| (j, bits - punctured.get(j).unwrap_or(&0))).collect();
+
+        // c_j depends on each u_i whose index has all the ones of j.
+        let mut varies: Vec<bool> = info_bits.iter().map(|&bits| bits > 0).collect();
+        for stage in 0..n.ilog2() {
+            (0..n).for_each(|j| varies[j] |= varies[j | 1 << stage]);
+        }
+        for &j in &self.shortened {
+            require(j < n, "shortened", || format!("there is no symbol {j} among {n}"))?;
+            require(!varies[j], "shortened", || {
+                format!("code symbol {j} depends on information bits, so it is not always 0")
+            })?;
+            sent[j].1 = 0;
+        }
+        sent.retain(|&(_, count)| count > 0);
+        require(!sent.is_empty(), "punctured_bits", || "no bit is left to send".into())?;
+        if sent.iter().filter(|&&(_, count)| count < bits).count() == 1 {
+            sent.sort_by_key(|&(_, count)| count < bits);
+        }
+        Ok(sent)
+    }
+}
+
+impl Code {
+    /// Spreads `length` LLRs over the n·r bits of the mother code: 0 where punctured, +∞ where shortened.
+    #[doc(hidden)]
+    pub fn expand_llrs(&self, sent: &[f32], full: &mut [f32]) {
+        let bits = self.field().bits() as usize;
+        full.fill(0.0);
+        for &j in self.rate_matching().shortened() {
+            full[j * bits..][..bits].fill(f32::INFINITY);
+        }
+        for (&llr, &position) in sent.iter().zip(self.sent_positions()) {
+            full[position as usize] = llr;
+        }
+    }
+
+    /// Spreads the likelihoods of the stream's groups of r bits, the last padded with zeros, over the n symbols.
+    #[doc(hidden)]
+    pub fn expand_likelihoods(&self, sent: &[f32], full: &mut [f32]) -> Result<(), CodeError> {
+        let (order, bits, symbols) = (self.field().order(), self.field().bits() as u8, self.sent_symbols());
+        if symbols.iter().rev().skip(1).any(|&(_, count)| count < bits) {
+            return Err(CodeError::UnalignedSymbols);
+        }
+        require_length("symbol likelihoods", symbols.len() * order, sent.len())?;
+        require_length("likelihoods of the mother code", self.n() * order, full.len())?;
+        full.fill(1.0);
+        for &j in self.rate_matching().shortened() {
+            full[j * order..][1..order].fill(0.0);
+        }
+        for (&(j, count), sent) in symbols.iter().zip(sent.chunks_exact(order)) {
+            let (row, alike) = (&mut full[j * order..][..order], 1 << (bits - count));
+            row.copy_from_slice(sent);
+            if alike > 1 {
+                row.chunks_exact_mut(alike).for_each(|values| values.fill(values[0]));
+            }
+        }
+        Ok(())
+    }
+}
