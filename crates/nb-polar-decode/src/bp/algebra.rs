@@ -1,0 +1,124 @@
+//! Symbolic messages: turns the rules of one kernel into the fewest row operations.
+
+use nb_msgpass::rows::Op;
+
+use crate::fast::Domain;
+
+/// Rows that hold the intermediate results of one kernel; they are the first rows.
+pub(super) const TEMPORARIES: u32 = 32;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Message {
+    /// The symbol is certainly zero.
+    Zero,
+    Uniform,
+    Row(u32, Domain),
+}
+
+#[derive(Default)]
+pub(super) struct Algebra {
+    program: Vec<Op>,
+    /// The operations of the current kernel.
+    pending: Vec<Op>,
+    /// The operation that each temporary holds the result of, with 0 as its target.
+    temporaries: Vec<Op>,
+}
+
+/// An operation's inputs, and its target if it has one.
+fn parts(op: &mut Op) -> ([u32; 2], Option<&mut u32>) {
+    match op {
+        Op::ToSpectrum { from, to } | Op::ToPmf { from, to } | Op::Copy { from, to } => ([*from; 2], Some(to)),
+        Op::Check { a, b, to } | Op::Variable { a, b, to } => ([*a, *b], Some(to)),
+        Op::Decide { from, .. } => ([*from; 2], None),
+    }
+}
+
+fn conversion(domain: Domain, from: u32, to: u32) -> Op {
+    match domain {
+        Domain::Pmf => Op::ToPmf { from, to },
+        Domain::Spectrum => Op::ToSpectrum { from, to },
+    }
+}
+
+impl Algebra {
+    /// The temporary that holds the result of `op`, computed once.
+    fn value_of(&mut self, op: impl Fn(u32) -> Op) -> u32 {
+        let known = self.temporaries.iter().position(|&known| known == op(0));
+        known.unwrap_or_else(|| {
+            self.pending.push(op(self.temporaries.len() as u32));
+            self.temporaries.push(op(0));
+            self.temporaries.len() - 1
+        }) as u32
+    }
+
+    fn row_in(&mut self, wanted: Domain, row: u32, domain: Domain) -> u32 {
+        if domain == wanted { row } else { self.value_of(|to| conversion(wanted, row, to)) }
+    }
+
+    pub fn check(&mut self, a: Message, b: Message) -> Message {
+        match (a, b) {
+            (Message::Uniform, _) | (_, Message::Uniform) => Message::Uniform,
+            (Message::Zero, other) | (other, Message::Zero) => other,
+            (Message::Row(a, a_domain), Message::Row(b, b_domain)) => {
+                let (a, b) = (self.row_in(Domain::Spectrum, a, a_domain), self.row_in(Domain::Spectrum, b, b_domain));
+                Message::Row(self.value_of(|to| Op::Check { a, b, to }), Domain::Spectrum)
+            }
+        }
+    }
+
+    pub fn variable(&mut self, a: Message, b: Message) -> Message {
+        match (a, b) {
+            (Message::Zero, _) | (_, Message::Zero) => Message::Zero,
+            (Message::Uniform, other) | (other, Message::Uniform) => other,
+            (Message::Row(a, a_domain), Message::Row(b, b_domain)) => {
+                let (a, b) = (self.row_in(Domain::Pmf, a, a_domain), self.row_in(Domain::Pmf, b, b_domain));
+                Message::Row(self.value_of(|to| Op::Variable { a, b, to }), Domain::Pmf)
+            }
+        }
+    }
+
+    /// Keeps `message` beyond the current kernel, in row `to`.
+    pub fn store(&mut self, message: Message, to: usize, wanted: Domain) -> Message {
+        let Message::Row(row, domain) = message else { return message };
+        let from = self.row_in(wanted, row, domain);
+        self.pending.push(Op::Copy { from, to: to as u32 });
+        Message::Row(to as u32, wanted)
+    }
+
+    /// Has the likeliest symbol stored as decision `index`. A certain zero leaves the decision untouched.
+    pub fn decide(&mut self, message: Message, index: usize) {
+        if let Message::Row(row, domain) = message {
+            let from = self.row_in(Domain::Pmf, row, domain);
+            self.pending.push(Op::Decide { from, decision: index as u32 });
+        }
+    }
+
+    /// Ends a kernel: drops results that nothing reads, and computes stored ones in their final place.
+    pub fn end_kernel(&mut self) {
+        for index in (0..self.pending.len()).rev() {
+            let Some(&mut target) = parts(&mut self.pending[index]).1.filter(|to| **to < TEMPORARIES) else { continue };
+            let reads = |mut op: Op| parts(&mut op).0.contains(&target);
+            let readers: Vec<usize> = (index + 1..self.pending.len()).filter(|&i| reads(self.pending[i])).collect();
+            match readers[..] {
+                [] => _ = self.pending.remove(index),
+                [reader] => {
+                    if let (Op::Copy { to, .. }, Some(target)) =
+                        (self.pending[reader], parts(&mut self.pending[index]).1)
+                    {
+                        *target = to;
+                        self.pending.remove(reader);
+                    }
+                }
+                _ => {}
+            }
+        }
+        self.program.append(&mut self.pending);
+        self.temporaries.clear();
+    }
+
+    pub fn take_program(&mut self) -> Vec<Op> {
+        self.end_kernel();
+        self.program.shrink_to_fit();
+        std::mem::take(&mut self.program)
+    }
+}
