@@ -1,0 +1,54 @@
+//! The mother length, the sent bits and the frozen set: TS 38.212, sections 5.3.1 and 5.4.1.
+
+use crate::RELIABILITY_ORDER;
+
+/// Table 5.4.1.1-1.
+const SUB_BLOCK_ORDER: [usize; 32] = [
+    0, 1, 2, 4, 3, 5, 6, 7, 8, 16, 9, 17, 10, 18, 11, 19, 12, 20, 13, 21, 14, 22, 15, 23, 24, 25, 26, 28, 27, 29, 30,
+    31,
+];
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct RateMatching {
+    /// 1 for each input of the mother code that carries a message or CRC bit.
+    pub(crate) info_bits: Vec<u8>,
+    /// The mother bit behind each sent bit.
+    pub(crate) sent: Vec<usize>,
+    /// Mother bits that are always zero, and so not sent.
+    pub(crate) shortened: Vec<usize>,
+}
+
+impl RateMatching {
+    /// `payload` counts the message and the CRC, and is from 1 to `length`.
+    pub(crate) fn new(length: usize, payload: usize) -> Self {
+        let n = mother_length(length, payload);
+        let sub_block = n / SUB_BLOCK_ORDER.len();
+        let buffer: Vec<usize> = (0..n).map(|i| SUB_BLOCK_ORDER[i / sub_block] * sub_block + i % sub_block).collect();
+        let (sent, shortened, mut unusable);
+        if length >= n {
+            (sent, shortened, unusable) = (buffer.iter().copied().cycle().take(length).collect(), vec![], vec![]);
+        } else if 16 * payload <= 7 * length {
+            let (punctured, rest) = buffer.split_at(n - length);
+            (sent, shortened, unusable) = (rest.to_vec(), vec![], punctured.to_vec());
+            let weakened = if 4 * length >= 3 * n { 12 * n - 8 * length } else { 9 * n - 4 * length };
+            unusable.extend(0..weakened.div_ceil(16));
+        } else {
+            let (rest, tail) = buffer.split_at(length);
+            (sent, shortened, unusable) = (rest.to_vec(), tail.to_vec(), tail.to_vec());
+        }
+        let mut info_bits = vec![0; n];
+        let best_first = RELIABILITY_ORDER.iter().rev().map(|&index| usize::from(index));
+        for index in best_first.filter(|index| *index < n && !unusable.contains(index)).take(payload) {
+            info_bits[index] = 1;
+        }
+        Self { info_bits, sent, shortened }
+    }
+}
+
+fn mother_length(length: usize, payload: usize) -> usize {
+    let above = length.next_power_of_two();
+    let repeats_little = 16 * length <= 9 * above && 16 * payload < 9 * length;
+    let by_length = if repeats_little { above / 2 } else { above };
+    let by_rate = (8 * payload).next_power_of_two();
+    by_length.min(by_rate).max(SUB_BLOCK_ORDER.len())
+}

@@ -1,0 +1,103 @@
+use nb_polar_decode::DecodeError;
+use nr_polar::Soft;
+
+use crate::{block_errors, code, decoder, encode, frames};
+
+#[test]
+fn a_full_list_is_maximum_likelihood() {
+    for (length, k) in [(32, 6), (12, 8), (20, 7), (70, 5)] {
+        let code = code(length, k, 0);
+        let messages: Vec<Vec<u8>> =
+            (0..1 << k).map(|value| (0..k).map(|bit| (value >> bit & 1) as u8).collect()).collect();
+        let codewords: Vec<_> = messages.iter().map(|message| encode(&code, message)).collect();
+        let (mut decoder, mut decoded) = (decoder(&code, &format!("scl:list={}", 1 << k)), vec![0; k]);
+        for (_, llrs) in frames(&code, -6.0, 100) {
+            let cost =
+                |codeword: &Vec<u8>| codeword.iter().zip(&llrs).map(|(&bit, llr)| f32::from(bit) * llr).sum::<f32>();
+            decoder.decode(Soft::BitLlrs(&llrs), &mut decoded).unwrap();
+            // The slack is for the approximate check node.
+            assert!(cost(&encode(&code, &decoded)) < codewords.iter().map(cost).fold(f32::MAX, f32::min) + 0.2);
+        }
+    }
+}
+
+#[test]
+fn fast_decoders_lose_nothing_against_the_exact_ones() {
+    for (length, k, crc_bits, spec, db, count) in [
+        (256, 128, 0, "sc:", 2.0, 2000),
+        (128, 64, 6, "scl:list=8,", 1.0, 1500),
+        (200, 150, 11, "scl:list=4,", 4.5, 1000),
+        (100, 20, 11, "scl:list=32,", -3.0, 500),
+    ] {
+        let code = code(length, k, crc_bits);
+        let errors = |exact| block_errors(&code, &format!("{spec}exact={exact}"), db, count) as f64;
+        let (fast, exact) = (errors(false), errors(true));
+        assert!(exact > 50.0 && (0.9..1.05).contains(&(fast / exact)), "{spec} {fast} against {exact}");
+    }
+}
+
+/// The points are from Figs. 7 and 8 of Yuan and Steiner, arXiv:1807.03767.
+#[test]
+fn lists_of_32_match_the_paper() {
+    for (crc_bits, db, paper) in [(0, 1.0, 0.11152), (16, 1.0, 0.22388)] {
+        let bler = block_errors(&code(1024, 512, crc_bits), "scl:list=32", db, 600) as f64 / 600.0;
+        assert!((0.5..2.0).contains(&(bler / paper)), "{bler} against {paper}");
+    }
+}
+
+#[test]
+fn an_adaptive_list_is_as_good_with_less_work() {
+    let code = code(256, 128, 16);
+    let errors = |spec| block_errors(&code, spec, 1.5, 1000);
+    let (fixed, adaptive) = (errors("scl:list=16"), errors("scl:list=16,adaptive=true"));
+    assert!(fixed > 30 && adaptive.abs_diff(fixed) <= 2, "{adaptive} against {fixed}");
+    let work = |spec| decoder(&code, spec).decode(Soft::BitLlrs(&[9.0; 256]), &mut [0; 128]).unwrap().work;
+    assert_eq!((work("sc"), work("scl:list=16,adaptive=true")), (1, 256));
+    assert_eq!(work("scl:list=16"), work("scl:list=16,exact=true"));
+}
+
+#[test]
+fn likelihoods_decode_like_llrs() {
+    let code = code(100, 50, 0);
+    let mut decoder = decoder(&code, "scl:list=4");
+    for (_, llrs) in frames(&code, 0.0, 20) {
+        let logs: Vec<f32> = llrs.iter().flat_map(|llr| [llr / 2.0, -llr / 2.0]).collect();
+        let linear: Vec<f32> = logs.iter().map(|log| log.exp()).collect();
+        let decoded =
+            [Soft::BitLlrs(&llrs), Soft::SymbolLogLikelihoods(&logs), Soft::SymbolLikelihoods(&linear)].map(|input| {
+                let mut message = [0; 50];
+                decoder.decode(input, &mut message).unwrap();
+                message
+            });
+        assert!(decoded.iter().all(|message| *message == decoded[0]));
+    }
+}
+
+#[test]
+fn extreme_llrs_give_a_message() {
+    for code in [code(1024, 512, 16), code(140, 40, 6), code(90, 70, 6)] {
+        let (message, noisy) = frames(&code, 0.0, 1).next().unwrap();
+        let codeword = encode(&code, &message);
+        for (spec, size) in
+            ["sc", "scl:list=8"].into_iter().flat_map(|spec| [0.0, 1e30, f32::INFINITY].map(|size| (spec, size)))
+        {
+            let (mut decoder, mut decoded) = (decoder(&code, spec), vec![9; code.k()]);
+            let contradictory: Vec<f32> = noisy.iter().map(|llr| size.copysign(*llr)).collect();
+            decoder.decode(Soft::BitLlrs(&contradictory), &mut decoded).unwrap();
+            assert!(decoded.iter().all(|&bit| bit <= 1));
+            let clean: Vec<f32> = codeword.iter().map(|&bit| if bit == 0 { size } else { -size }).collect();
+            decoder.decode(Soft::BitLlrs(&clean), &mut decoded).unwrap();
+            assert!(size == 0.0 || decoded == message);
+        }
+    }
+}
+
+#[test]
+fn bad_frames_are_named() {
+    let mut decoder = decoder(&code(3, 2, 0), "sc");
+    let mut refusal = |input, k| decoder.decode(input, &mut vec![0; k]).unwrap_err();
+    assert_eq!(refusal(Soft::BitLlrs(&[0.0, f32::NAN, 0.0]), 2), DecodeError::NotANumber { index: 1 });
+    assert_eq!(refusal(Soft::SymbolLikelihoods(&[-1.0; 6]), 2), DecodeError::NotALikelihood { index: 0 });
+    assert!(matches!(refusal(Soft::BitLlrs(&[0.0; 4]), 2), DecodeError::WrongLength { expected: 3, found: 4, .. }));
+    assert!(matches!(refusal(Soft::BitLlrs(&[0.0; 3]), 3), DecodeError::WrongLength { expected: 2, found: 3, .. }));
+}
