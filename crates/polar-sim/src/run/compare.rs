@@ -3,7 +3,10 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 
+use nb_polar_code::Code;
+
 use super::{CodeRecord, Run, Shards};
+use crate::any_code::NB_POLAR;
 
 /// Collects "what: A in one, B in the other".
 pub(crate) struct Differences<'a> {
@@ -55,7 +58,8 @@ impl<'a> Differences<'a> {
 impl CodeRecord {
     /// A polar code's settings by name, whichever release laid out its text.
     fn as_table(&self) -> Option<serde_json::Map<String, serde_json::Value>> {
-        None
+        let code = Code::from_toml(&self.definition).ok().filter(|_| self.family == NB_POLAR)?;
+        serde_json::from_value(serde_json::to_value(code).ok()?).ok()
     }
 }
 

@@ -9,6 +9,8 @@ mod text;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use compare::Differences;
+pub(crate) use file::refuse_to_replace;
 pub use interval::interval;
 pub use point::Point;
 pub(crate) use point::{Level, Tally};

@@ -1,5 +1,64 @@
 //! Arguments that several commands share.
 
+use std::time::Duration;
+
+use nb_polar_code::Code;
+use polar_sim::{AnyCode, SimulationBuilder, SnrList};
+use qary_channel::ChannelSpec;
+
+use crate::failure::Failure;
+
+/// Help for a `--code` that takes every family.
+pub const ANY_CODE_HELP: &str = "A code file, a run file, a preset (paper, paper-crc16, tuned-sc, tuned-list) or a \
+    reference code (ldpc, ldpc:file=PATH, 5g, 5g-crc16, 5g:n=BITS,k=BITS,crc=BITS)";
+
+/// The polar code that CODE names: a code file, a run file or a preset.
+pub fn load_code(name: &str) -> Result<Code, Failure> {
+    let refusal = || Failure::usage(format_args!("{name} is a reference code, which only simulate and bench take"));
+    AnyCode::open(name)?.as_polar().cloned().ok_or_else(refusal)
+}
+
+/// Exactly one of `--snr`, `--ebn0` and `--esn0`.
+#[derive(clap::Args)]
+#[group(required = true, multiple = false)]
+pub struct SnrArgs {
+    /// 1/σ² in dB, the paper's "Es/N0": a value, a list 1,1.5,2 or start:step:stop
+    #[arg(long, value_name = "DB", allow_hyphen_values = true)]
+    snr: Option<SnrList>,
+    /// The same as Eb/N0
+    #[arg(long, value_name = "DB", allow_hyphen_values = true)]
+    ebn0: Option<SnrList>,
+    /// The same as the usual Es/N0, which for BPSK is 3.01 dB below --snr
+    #[arg(long, value_name = "DB", allow_hyphen_values = true)]
+    esn0: Option<SnrList>,
+}
+
+impl SnrArgs {
+    pub fn apply(&self, builder: SimulationBuilder) -> SimulationBuilder {
+        match (&self.snr, &self.ebn0, &self.esn0) {
+            (Some(list), ..) => builder.snr(list.values()),
+            (_, Some(list), _) => builder.ebn0(list.values()),
+            (.., Some(list)) => builder.esn0(list.values()),
+            _ => builder,
+        }
+    }
+}
+
+/// `--channel`
+#[derive(clap::Args)]
+pub struct ChannelArg {
+    /// bpsk, ask:order=4, qam:order=256 or ccsk; each takes fading=rayleigh
+    #[arg(long, value_name = "SPEC", default_value = "bpsk")]
+    pub channel: ChannelSpec,
+}
+
+/// A time such as `90s`, `1.5h` or `1h 30m`. A bare number counts seconds.
+pub fn parse_time(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let time = seconds.or_else(|| humantime::parse_duration(text).ok());
+    time.filter(|time| !time.is_zero()).ok_or_else(|| "expected a time above 0, such as 60s, 10m or 2h".into())
+}
+
 /// A count, also written as `1e6` or `1_000_000`.
 pub fn parse_count(text: &str) -> Result<u64, String> {
     let digits = text.replace('_', "");

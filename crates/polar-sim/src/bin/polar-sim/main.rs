@@ -5,6 +5,9 @@ mod args;
 mod commands;
 mod failure;
 mod output;
+mod progress;
+mod ranks;
+mod signals;
 
 use std::process::ExitCode;
 
@@ -22,13 +25,19 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Measure error rates over a range of SNRs
+    Simulate(commands::simulate::Args),
     /// Add up the run files of shards
     Merge(commands::merge::Args),
+    /// Time decoders on a pool of noisy frames
+    Bench(commands::bench::Args),
 }
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Simulate(args) => commands::simulate::run(args),
         Command::Merge(args) => commands::merge::run(args),
+        Command::Bench(args) => commands::bench::run(args),
     };
     result.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

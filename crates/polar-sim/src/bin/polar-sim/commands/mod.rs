@@ -1,1 +1,3 @@
+pub mod bench;
 pub mod merge;
+pub mod simulate;

@@ -1,0 +1,52 @@
+//! The progress bar of `simulate`. It shows only on a terminal.
+
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use polar_sim::Progress;
+
+const STEPS: u64 = 1000;
+
+pub struct SweepBar(ProgressBar);
+
+impl SweepBar {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{prefix} [{bar:16}] {wide_msg}").expect("the template is valid");
+        let bar = ProgressBar::with_draw_target(Some(STEPS), ProgressDrawTarget::stderr());
+        Self(bar.with_style(style.progress_chars("=> ")))
+    }
+
+    pub fn show(&self, progress: &Progress<'_>) {
+        let Some(point) = progress.point().filter(|_| !self.0.is_hidden()) else { return };
+        let left = progress.time_left().map_or("?".into(), clock);
+        self.0.set_prefix(format!(
+            "{}/{} snr {:.2} dB",
+            progress.snrs_done() + 1,
+            progress.snr_count(),
+            point.snr_db()
+        ));
+        self.0.set_message(format!(
+            "{left} left, {} errors in {} frames, {}",
+            point.block_errors(),
+            point.frames(),
+            point.decoder()
+        ));
+        self.0.set_position((progress.fraction() * STEPS as f64) as u64);
+    }
+
+    /// Takes the bar off the screen while `write` runs.
+    pub fn aside<T>(&self, write: impl FnOnce() -> T) -> T {
+        self.0.suspend(write)
+    }
+}
+
+impl Drop for SweepBar {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}
+
+fn clock(time: Duration) -> String {
+    let seconds = time.as_secs();
+    format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+}
