@@ -1,3 +1,39 @@
-//! Kernel and figure jobs.
+//! The project's jobs: `cargo xtask <job>`.
 
-fn main() {}
+/// `println!` that ends the program quietly when the reader has gone.
+macro_rules! say {
+    ($($text:tt)*) => {{
+        use std::io::Write;
+        match writeln!(std::io::stdout(), $($text)*) {
+            Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => std::process::exit(0),
+            result => result.map_err(anyhow::Error::from),
+        }
+    }};
+}
+
+mod reproduce;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Jobs of the nb-polar project.
+#[derive(Parser)]
+#[command(name = "cargo xtask", bin_name = "cargo xtask")]
+enum Command {
+    /// Simulate a figure, and write it as SVG and CSV
+    Reproduce(reproduce::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Reproduce(args) => reproduce::run(&args),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
