@@ -1,0 +1,7 @@
+//! The engine and its run files, through the public API.
+
+mod codes;
+mod counting;
+mod files;
+mod stopping;
+mod toy;

@@ -1,0 +1,10 @@
+//! `simulate`, `merge` and `bench`, through the real program.
+
+#![cfg(feature = "cli")]
+
+mod harness;
+#[cfg(all(feature = "mpi", unix))]
+mod ranks;
+#[cfg(unix)]
+mod survival;
+mod usage;
