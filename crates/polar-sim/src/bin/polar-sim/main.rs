@@ -3,6 +3,7 @@
 mod aff3ct;
 mod args;
 mod commands;
+mod design;
 mod failure;
 mod output;
 mod progress;
@@ -25,6 +26,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Design a code and write its code file
+    Construct(Box<commands::construct::Args>),
+    /// Describe a code and predict its block error rate
+    Info(commands::info::Args),
     /// Measure error rates over a range of SNRs
     Simulate(commands::simulate::Args),
     /// Add up the run files of shards
@@ -35,6 +40,8 @@ enum Command {
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Construct(args) => commands::construct::run(*args),
+        Command::Info(args) => commands::info::run(args),
         Command::Simulate(args) => commands::simulate::run(args),
         Command::Merge(args) => commands::merge::run(args),
         Command::Bench(args) => commands::bench::run(args),

@@ -1,0 +1,60 @@
+//! What a construction returns.
+
+use nb_polar_code::Code;
+use nb_polar_decode::DecoderSpec;
+use qary_channel::Snr;
+
+use crate::pattern::Pattern;
+
+/// A predicted block error rate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The rate.
+    pub bler: f64,
+    /// Its sampling error; `None` if it comes from the analytic model.
+    pub standard_error: Option<f64>,
+    /// The frames that it rests on. A rate below about 1/`frames` only says that errors are rarer than that.
+    pub frames: u64,
+}
+
+impl Estimate {
+    pub(crate) fn from_sums(sum: f64, squares: f64, frames: u64) -> Self {
+        let (count, bler) = (frames as f64, sum / frames as f64);
+        Self { bler, standard_error: Some(((squares / count - bler * bler).max(0.0) / count).sqrt()), frames }
+    }
+}
+
+/// One of the rival patterns or multiplier searches of a construction.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// What it is, for people to read.
+    pub name: String,
+    /// The candidate with its own best allocation for SC.
+    pub code: Code,
+    /// Where the rivals were compared: below the design SNR, where errors are common enough to tell them apart.
+    pub snr: Snr,
+    /// Its predicted block error rate under SC there, on the same noise as its rivals.
+    pub bler: f64,
+}
+
+/// A constructed code, and how it came about.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Design {
+    /// The code.
+    pub code: Code,
+    /// The SNR that it was designed at.
+    pub snr: Snr,
+    /// Its block error rate there, on fresh noise.
+    pub predicted: Estimate,
+    /// The list decoder that the prediction is for; `None` if it is for SC.
+    pub predicted_for: Option<DecoderSpec>,
+    /// How it is cut to length, if it is.
+    pub pattern: Option<Pattern>,
+    /// The rivals that the Monte-Carlo method compared, patterns first, then multipliers.
+    pub candidates: Vec<Candidate>,
+    /// The frames that the allocation rests on; 0 for the analytic method.
+    pub frames: u64,
+}

@@ -1,0 +1,187 @@
+//! The options of a construction.
+
+use std::fmt;
+use std::str::FromStr;
+
+use nb_polar_code::{Code, Crc, Field};
+use nb_polar_decode::DecoderSpec;
+use qary_channel::Snr;
+
+use crate::construction::Construction;
+use crate::design::Design;
+use crate::error::{DesignError, Result, check_bler};
+use crate::monte_carlo::check_frames;
+use crate::pattern::Pattern;
+use crate::sampler::Sampler;
+
+/// How symbol error rates are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// From genie-aided SC decoding of random frames, over any channel.
+    #[default]
+    MonteCarlo,
+    /// From density evolution, with no sampling, for SC with BPSK over AWGN.
+    Analytic,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::MonteCarlo => "monte-carlo",
+            Self::Analytic => "analytic",
+        })
+    }
+}
+
+impl FromStr for Method {
+    type Err = DesignError;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let method = [Self::MonteCarlo, Self::Analytic].into_iter().find(|method| method.to_string() == text);
+        method.ok_or_else(|| DesignError::option("method", format!("must be monte-carlo or analytic, not {text:?}")))
+    }
+}
+
+/// Constructs a code. Give [`n`](Self::n) or [`length`](Self::length); the designer can choose all the rest.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Designer<'a> {
+    pub(crate) field: Field,
+    pub(crate) k: usize,
+    n: Option<usize>,
+    length: Option<usize>,
+    pub(crate) pattern: Option<Pattern>,
+    /// `None` leaves the choice to the designer.
+    pub(crate) crc: Option<Option<Crc>>,
+    pub(crate) alpha: Option<Vec<u16>>,
+    pub(crate) beta: Vec<u16>,
+    pub(crate) systematic: bool,
+    pub(crate) design_snr: Option<Snr>,
+    pub(crate) target_bler: f64,
+    pub(crate) method: Method,
+    pub(crate) decoder: Option<DecoderSpec>,
+    pub(crate) frames: Option<u64>,
+    pub(crate) sampler: Sampler<'a>,
+}
+
+impl<'a> Designer<'a> {
+    /// A design for `k` message bits over `field`.
+    pub fn new(field: &Field, k: usize) -> Self {
+        Self {
+            field: field.clone(),
+            k,
+            n: None,
+            length: None,
+            pattern: None,
+            crc: None,
+            alpha: None,
+            beta: vec![1],
+            systematic: false,
+            design_snr: None,
+            target_bler: 1e-3,
+            method: Method::default(),
+            decoder: None,
+            frames: None,
+            sampler: Sampler::new(),
+        }
+    }
+
+    /// The number of symbols, a power of two. The default is the least that holds [`length`](Self::length).
+    pub fn n(self, symbols: usize) -> Self {
+        Self { n: Some(symbols), ..self }
+    }
+
+    /// The number of sent bits. The default is all the bits of [`n`](Self::n) symbols.
+    pub fn length(self, bits: usize) -> Self {
+        Self { length: Some(bits), ..self }
+    }
+
+    /// How to cut the code to length. The default is the pattern with the fewest predicted errors.
+    pub fn pattern(self, pattern: Pattern) -> Self {
+        Self { pattern: Some(pattern), ..self }
+    }
+
+    /// The CRC, or none. The default is none for SC and BP, 16 bits for SC-flip, and the best width for a list.
+    pub fn crc(self, crc: Option<Crc>) -> Self {
+        Self { crc: Some(crc), ..self }
+    }
+
+    /// Fixes α: one element, or one for each stage. The default is to search kernels and multipliers.
+    pub fn alpha(self, alpha: &[u16]) -> Self {
+        Self { alpha: Some(alpha.to_vec()), ..self }
+    }
+
+    /// Sets β: one element, or one for each stage. The default is 1.
+    pub fn beta(self, beta: &[u16]) -> Self {
+        Self { beta: beta.to_vec(), ..self }
+    }
+
+    /// Makes the message appear in the codeword. It is an error if the allocation cannot support that.
+    pub fn systematic(self, systematic: bool) -> Self {
+        Self { systematic, ..self }
+    }
+
+    /// The SNR to design at. The default is where the code reaches the [`target_bler`](Self::target_bler).
+    pub fn design_snr(self, snr: Snr) -> Self {
+        Self { design_snr: Some(snr), ..self }
+    }
+
+    /// The block error rate that picks the design SNR and the pattern. The default is 1e-3.
+    pub fn target_bler(self, target_bler: f64) -> Self {
+        Self { target_bler, ..self }
+    }
+
+    /// How symbol error rates are found. The default is Monte Carlo.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// The decoder to design for. A list trades reliability against distance; all others get the allocation for SC.
+    pub fn for_decoder(self, decoder: &DecoderSpec) -> Self {
+        Self { decoder: Some(decoder.clone()), ..self }
+    }
+
+    /// The frames that the Monte-Carlo allocation rests on. Aim at 50/BLER or more. The default takes some seconds.
+    pub fn frames(self, frames: u64) -> Self {
+        Self { frames: Some(frames), ..self }
+    }
+
+    /// Sets the channel, seed and threads.
+    pub fn sampler(self, sampler: Sampler<'a>) -> Self {
+        Self { sampler, ..self }
+    }
+
+    /// Constructs the code.
+    pub fn run(&self) -> Result<Design> {
+        check_bler(self.target_bler)?;
+        self.frames.map_or(Ok(()), check_frames)?;
+        let (n, length) = self.size()?;
+        if self.k == 0 {
+            return Err(DesignError::option("k", "must be at least 1"));
+        }
+        Construction::new(self, n, length)?.run()
+    }
+
+    /// The symbols and the sent bits.
+    fn size(&self) -> Result<(usize, usize)> {
+        let (r, most) = (self.field.bits() as usize, Code::MAX_SYMBOLS);
+        let n = match (self.n, self.length) {
+            (Some(n), _) if n.is_power_of_two() && n <= most => n,
+            (Some(n), _) => {
+                let reason =
+                    format!("must be a power of two from 1 to {most}, not {n}; for other sizes, give a length");
+                return Err(DesignError::option("n", reason));
+            }
+            (None, Some(length)) => length.div_ceil(r).min(most).next_power_of_two(),
+            (None, None) => return Err(DesignError::option("n", "or a length must be given")),
+        };
+        match self.length.unwrap_or(n * r) {
+            length if (1..=n * r).contains(&length) => Ok((n, length)),
+            length => {
+                let reason = format!("must be from 1 to the {} bits of {n} symbols, not {length}", n * r);
+                Err(DesignError::option("length", reason))
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+use nb_polar_code::CodeError;
+use nb_polar_decode::{DecodeError, SpecError};
+use qary_channel::{AwgnError, ChannelError};
+use thiserror::Error;
+
+/// Why a search or a construction was refused or ended early.
+#[derive(Debug, Error)]
+#[non_exhaustive]
+pub enum DesignError {
+    /// An option has a value that cannot be used.
+    #[error("{option} {reason}")]
+    #[non_exhaustive]
+    InvalidOption {
+        /// The option's name.
+        option: &'static str,
+        /// What is wrong with its value.
+        reason: String,
+    },
+    /// The message and its CRC have more bits than the code can carry.
+    #[error("k = {k} and {crc} CRC bits do not fit in {length} sent bits")]
+    #[non_exhaustive]
+    DoesNotFit {
+        /// Message bits.
+        k: usize,
+        /// CRC bits.
+        crc: usize,
+        /// Sent bits.
+        length: usize,
+    },
+    /// The observer asked to stop.
+    #[error("the design was interrupted")]
+    Interrupted,
+    /// The channel's output is not soft information about the bits that it was given.
+    #[error("the channel's output cannot be used: {0}")]
+    BadChannelOutput(String),
+    /// The options do not describe a code.
+    #[error(transparent)]
+    Code(#[from] CodeError),
+    /// The channel refused a frame.
+    #[error(transparent)]
+    Channel(#[from] ChannelError),
+    /// The code is too large for the genie-aided decoder.
+    #[error(transparent)]
+    Decoder(#[from] SpecError),
+    /// The genie-aided decoder refused a frame.
+    #[error(transparent)]
+    Decode(#[from] DecodeError),
+    /// An SNR is out of range.
+    #[error(transparent)]
+    Snr(#[from] AwgnError),
+}
+
+impl DesignError {
+    pub(crate) fn option(option: &'static str, reason: impl Into<String>) -> Self {
+        Self::InvalidOption { option, reason: reason.into() }
+    }
+}
+
+pub(crate) type Result<T> = std::result::Result<T, DesignError>;
+
+/// Refuses a block error rate that no design can aim at.
+pub(crate) fn check_bler(bler: f64) -> Result<()> {
+    if (1e-12..=0.5).contains(&bler) {
+        return Ok(());
+    }
+    Err(DesignError::option("target BLER", format!("must be from 1e-12 to 0.5, not {bler}")))
+}

@@ -1,0 +1,52 @@
+use nb_polar_code::Code;
+use nb_polar_decode::{Genie, Soft};
+
+use crate::error::Result;
+
+/// Which bits of each code symbol reach the channel.
+#[derive(Clone, Debug)]
+pub(crate) struct Layout {
+    /// Bits in a symbol.
+    pub r: usize,
+    /// The mask of each symbol's sent bits; `None` if the symbol is shortened.
+    pub sent: Vec<Option<usize>>,
+}
+
+impl Layout {
+    pub fn of(code: &Code) -> Self {
+        let r = code.field().bits() as usize;
+        let mut llrs = vec![0.0; code.n() * r];
+        code.expand_llrs(&vec![1.0; code.length()], &mut llrs);
+        let mask = |symbol: &[f32]| symbol.iter().fold(0, |mask, &llr| mask << 1 | usize::from(llr != 0.0));
+        Self { r, sent: llrs.chunks(r).map(|symbol| symbol[0].is_finite().then(|| mask(symbol))).collect() }
+    }
+
+    pub fn n(&self) -> usize {
+        self.sent.len()
+    }
+
+    pub fn is_shortened(&self, symbol: usize) -> bool {
+        self.sent[symbol].is_none()
+    }
+
+    /// The most bits that each u_i can carry: c_i can be shortened only if u_i is frozen.
+    pub fn room(&self) -> Vec<u8> {
+        self.sent.iter().map(|sent| sent.map_or(0, |_| self.r as u8)).collect()
+    }
+}
+
+/// The most bits that each u_i can carry so that SC never fails without noise, despite the punctured bits.
+pub(crate) fn decodable_room(code: &Code) -> Result<Vec<u8>> {
+    let layout = Layout::of(code);
+    let mut room = layout.room();
+    if layout.sent.iter().flatten().any(|&mask| mask != (1 << layout.r) - 1) {
+        let zero_word = vec![f32::INFINITY; code.length()];
+        let limit = |i: usize, posterior: &[f32]| {
+            if let Some(rival) = (1..posterior.len()).find(|&value| posterior[value] > 0.5 * posterior[0]) {
+                room[i] = room[i].min(rival.ilog2() as u8);
+            }
+        };
+        Genie::new(code)?.posteriors(Soft::BitLlrs(&zero_word), &vec![0; code.n()], |_| true, limit)?;
+    }
+    Ok(room)
+}

@@ -1,0 +1,154 @@
+//! Designed codes, judged by real decoding.
+
+use std::ops::ControlFlow;
+
+use nb_polar_code::Encoder;
+use nb_polar_design::*;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use qary_channel::{ChannelSpec, FrameRng, Received};
+
+fn db(db: f64) -> Snr {
+    Snr::from_db(db).unwrap()
+}
+
+fn designer<'a>(q: usize, k: usize) -> Designer<'a> {
+    Designer::new(&Field::new(q).unwrap(), k).frames(3000)
+}
+
+fn simulate(code: &Code, decoder: &str, channel: &str, snr: Snr, frames: u64) -> f64 {
+    let channel = channel.parse::<ChannelSpec>().unwrap().build();
+    let mut decoder = decoder.parse::<DecoderSpec>().unwrap().build(code).unwrap();
+    let (mut encoder, mut received) = (Encoder::new(code), Received::new());
+    let (mut message, mut decoded, mut codeword) = (vec![0; code.k()], vec![0; code.k()], vec![0; code.length()]);
+    let fails = |&frame: &u64| {
+        let mut rng = FrameRng::new(1, snr, frame);
+        rng.fill_bits(&mut message);
+        encoder.encode(&message, &mut codeword).unwrap();
+        channel.transmit(&codeword, code.field().bits(), snr, &mut rng, &mut received).unwrap();
+        decoder.decode(received.soft(), &mut decoded).unwrap();
+        decoded != message
+    };
+    (0..frames).filter(fails).count() as f64 / frames as f64
+}
+
+#[track_caller]
+fn assert_within(factor: f64, a: f64, b: f64) {
+    assert!(a < factor * b && b < factor * a, "{a:.2e} against {b:.2e}");
+}
+
+#[test]
+fn automatic_designs_reach_their_target_on_every_channel() {
+    for name in ["bpsk", "qam:order=16", "ask:order=4,fading=rayleigh", "ccsk"] {
+        let channel = name.parse::<ChannelSpec>().unwrap().build();
+        let sampler = Sampler::new().channel(channel.as_ref());
+        let design = designer(16, 60).length(118).target_bler(3e-2).sampler(sampler).run().unwrap();
+        let bler = simulate(&design.code, "sc", name, design.snr, 5000);
+        assert_within(2.0, bler, 3e-2);
+        assert_within(1.4, bler, design.predicted.bler);
+    }
+}
+
+#[test]
+fn searched_multipliers_beat_the_papers_ratio_with_either_method() {
+    let bler = |designer: Designer<'_>| {
+        let code = designer.n(32).design_snr(db(2.5)).run().unwrap().code;
+        let simulated = simulate(&code, "sc", "bpsk", db(2.5), 20_000);
+        assert_within(3.0, simulated, analytic_bler(&code, db(2.5)).unwrap());
+        simulated
+    };
+    let paper = bler(designer(64, 96).alpha(&[38]));
+    assert!(bler(designer(64, 96)) < 0.85 * paper);
+    assert!(bler(designer(64, 96).method(Method::Analytic)) < 0.85 * paper);
+}
+
+#[test]
+fn a_list_design_beats_an_sc_design_under_the_list() {
+    let list = "scl:list=16";
+    let options = designer(16, 64).n(32).design_snr(db(2.5));
+    let for_list = options.clone().for_decoder(&list.parse().unwrap()).run().unwrap();
+    let bler = simulate(&for_list.code, list, "bpsk", db(2.5), 10_000);
+    assert!(bler < 0.7 * simulate(&options.run().unwrap().code, list, "bpsk", db(2.5), 10_000));
+    assert_within(2.5, bler, for_list.predicted.bler);
+}
+
+#[test]
+fn absurd_design_snrs_still_give_good_codes() {
+    let bler = |snr, method| {
+        let design = designer(16, 128).n(64).alpha(&[6]).design_snr(db(snr)).method(method).run().unwrap();
+        simulate(&design.code, "sc", "bpsk", db(2.5), 2000)
+    };
+    let matched = bler(2.5, Method::MonteCarlo);
+    for method in [Method::MonteCarlo, Method::Analytic] {
+        for snr in [-20.0, 60.0] {
+            assert!(bler(snr, method) < 3.0 * matched, "{method} at {snr} dB");
+        }
+    }
+}
+
+#[test]
+fn threads_do_not_matter() {
+    for decoder in ["sc", "scl:list=4"] {
+        let options = designer(8, 20).length(44).for_decoder(&decoder.parse().unwrap());
+        assert_eq!(options.run().unwrap(), options.sampler(Sampler::new().threads(3)).run().unwrap());
+    }
+}
+
+#[test]
+fn the_analytic_method_ignores_the_seed() {
+    let options = designer(64, 100).length(250).method(Method::Analytic);
+    assert_eq!(options.run().unwrap(), options.sampler(Sampler::new().seed(9)).run().unwrap());
+}
+
+#[test]
+fn an_observer_can_interrupt() {
+    let stop =
+        |progress: Progress| if progress.done > 500 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    let result = designer(16, 32).n(16).sampler(Sampler::new().threads(2).observer(&stop)).run();
+    assert!(matches!(result, Err(DesignError::Interrupted)));
+}
+
+#[test]
+fn bad_options_are_named() {
+    let qam = "qam:order=16".parse::<ChannelSpec>().unwrap().build();
+    let (good, over_qam) = (|| designer(16, 32).n(16), Sampler::new().channel(qam.as_ref()));
+    let cases = [
+        (designer(16, 32), "length must be given"),
+        (designer(16, 0).n(16), "k must be at least 1"),
+        (designer(16, usize::MAX).n(16), "do not fit"),
+        (good().n(24), "power of two"),
+        (good().length(65), "64 bits of 16 symbols"),
+        (good().length(40).crc(Some(Crc::standard(16).unwrap())), "k = 32 and 16 CRC bits do not fit in 40"),
+        (good().alpha(&[0]), "alpha"),
+        (good().frames(0), "frames"),
+        (good().target_bler(f64::NAN), "target BLER"),
+        (good().method(Method::Analytic).sampler(over_qam), "use monte-carlo for qam"),
+        (good().method(Method::Analytic).for_decoder(&"scl:list=8".parse().unwrap()), "for a list"),
+        (good().length(50).pattern(Pattern::PunctureEven).sampler(over_qam), "puncture-even"),
+    ];
+    for (options, cause) in cases {
+        let error = options.run().unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #[test]
+    fn any_length_and_rate_round_trips_without_noise(
+        r in 1..=6u32,
+        length in 1..70usize,
+        rate in prop_oneof![0.0..1.0, Just(1.0)],
+        searched: bool,
+        analytic: bool,
+    ) {
+        let k = ((length as f64 * rate) as usize).max(1);
+        let options = designer(1 << r, k).length(length).frames(20);
+        let options = if searched { options } else { options.alpha(&[1]) };
+        let code = options.method(if analytic { Method::Analytic } else { Method::MonteCarlo }).run().unwrap().code;
+        prop_assert_eq!((code.length(), code.k()), (length, k));
+        for decoder in ["sc", "scl:list=2"] {
+            prop_assert_eq!(simulate(&code, decoder, "bpsk", db(60.0), 8), 0.0);
+        }
+    }
+}
