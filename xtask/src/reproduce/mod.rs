@@ -3,6 +3,7 @@
 mod error_counts;
 mod error_rates;
 mod job;
+mod links;
 mod paper;
 mod verdict;
 
@@ -24,6 +25,8 @@ const FIGURES: &[Entry] = &[
     ("fig6", "SC-flip with CRC-16", error_rates::fig6),
     ("fig7", "Plain and pruned lists without a CRC, and 5G", error_rates::fig7),
     ("fig8", "Plain and pruned lists with CRC-16, and 5G", error_rates::fig8),
+    ("qam", "GF(256) on 256-QAM, against bit LLRs and 5G", links::qam),
+    ("ccsk", "GF(64) with CCSK, against bit LLRs and 5G", links::ccsk),
 ];
 
 fn is_in_paper(name: &str) -> bool {
