@@ -1,17 +1,13 @@
 //! The code file, and the presets that ship as such files.
 
 use std::fmt::{Display, Write};
-use std::io::Read;
 use std::path::Path;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::{Code, CodeError, Crc, Field, RateMatching};
+use crate::{Code, CodeError, Crc, Field, RateMatching, text};
 
 const FORMAT: u32 = 1;
-
-/// Several times the file of the longest code.
-const MAX_FILE_BYTES: u64 = 16 << 20;
 
 const PRESETS: [(&str, &str); 4] = [
     ("paper", include_str!("../presets/paper.toml")),
@@ -131,16 +127,16 @@ fn array<T: Display>(key: &str, values: &[T]) -> String {
     format!("{key} = [\n{}]\n", values.chunks(16).map(line).collect::<String>())
 }
 
-/// UTF-8, or UTF-16 as Windows saves it. Other encodings can differ only in comments.
-fn decode_text(bytes: &[u8]) -> String {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
-    };
-    match bytes {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(u16::from_be_bytes),
-        _ => String::from_utf8_lossy(bytes).into_owned(),
-    }
+/// One line that names the place and the cause, however long the faulty line is.
+fn malformed(source: &str, error: &toml::de::Error) -> CodeError {
+    let cause = text::excerpt(error.message(), 240);
+    let cause =
+        cause.replace("expected u8", "expected a number of bits").replace("expected u16", "expected an element");
+    // A missing key is blamed on an empty span at the start.
+    let Some(span) = error.span().filter(|span| span.end > 0) else { return CodeError::File(cause) };
+    let breaks = source.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
+    let quoted = text::excerpt(source.lines().nth(breaks).unwrap_or("").trim(), 60);
+    CodeError::File(format!("line {} (`{quoted}`): {cause}", breaks + 1))
 }
 
 impl Code {
@@ -157,32 +153,29 @@ impl Code {
 
     /// Parses the text of a code file.
     pub fn from_toml(text: &str) -> Result<Self, CodeError> {
+        Self::from_bytes(text.as_bytes())
+    }
+
+    /// Parses a code file in UTF-8 or UTF-16, with any line ends.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, CodeError> {
         #[derive(Deserialize)]
         struct Version {
             format: u32,
         }
-        let text = text.trim_start_matches('\u{feff}');
-        let malformed = |error: toml::de::Error| CodeError::File(error.to_string().trim_end().into());
-        // A later format may have keys that this one lacks; then the version is the cause to name.
-        require_format(toml::from_str::<Version>(text).map_err(malformed)?.format)?;
-        toml::from_str::<CodeFile>(text).map_err(malformed)?.build()
-    }
-
-    /// Parses a code file in UTF-8 or UTF-16.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, CodeError> {
-        Self::from_toml(&decode_text(bytes))
+        let source = text::decode(bytes)?;
+        toml::from_str::<CodeFile>(&source).map_or_else(
+            |error| {
+                // A later format may have keys that this one lacks; then the version is the cause to name.
+                require_format(toml::from_str(&source).map_or(FORMAT, |version: Version| version.format))?;
+                Err(malformed(&source, &error))
+            },
+            CodeFile::build,
+        )
     }
 
     /// Reads a code file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, CodeError> {
-        let (path, mut bytes) = (path.as_ref(), Vec::new());
-        let failed = |cause: &dyn Display| CodeError::File(format!("{}: {cause}", path.display()));
-        let file = std::fs::File::open(path).map_err(|error| failed(&error))?;
-        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|error| failed(&error))?;
-        if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(failed(&format_args!("a code file has at most {} MiB", MAX_FILE_BYTES >> 20)));
-        }
-        Self::from_bytes(&bytes).map_err(|error| failed(&error))
+        text::load(path.as_ref(), Self::from_bytes)
     }
 
     /// The text of this code's file.

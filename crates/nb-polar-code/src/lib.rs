@@ -6,8 +6,11 @@ mod crc;
 mod encoder;
 mod error;
 mod file;
+mod order;
 mod rate_matching;
 mod systematic;
+#[doc(hidden)]
+pub mod text;
 mod xor;
 
 pub use code::{Code, CodeBuilder};
@@ -15,6 +18,7 @@ pub use crc::Crc;
 pub use encoder::Encoder;
 pub use error::CodeError;
 pub use gf2m::{Field, FieldError};
+pub use order::{Direction, ReliabilityOrder};
 pub use rate_matching::RateMatching;
 #[doc(hidden)]
 pub use xor::{xor_combine, xor_transform};
