@@ -1,1 +1,17 @@
 #![doc = include_str!("../README.md")]
+
+mod code;
+mod coefficients;
+mod decoder;
+mod elimination;
+mod encoder;
+mod error;
+mod file;
+mod graph;
+
+pub use code::LdpcCode;
+pub use decoder::LdpcDecoder;
+pub use encoder::LdpcEncoder;
+pub use error::LdpcError;
+pub use gf2m::Field;
+pub use nb_polar_decode::{DecodeError, Decoder, DecoderSpec, Outcome, Soft};

@@ -1,0 +1,235 @@
+//! Flooding belief propagation with Hadamard transforms at the checks.
+//!
+//! The messages on an edge with coefficient h are about h·c, so a check sees a plain sum. Passing from one edge of a
+//! symbol to another is then a single permutation, and with two checks per symbol that is one for each edge.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use nb_msgpass::{SimdLevel, exp_in_place, fht, pmf_from_llrs};
+
+use crate::code::syndrome;
+use crate::encoder::write_bits;
+use crate::error::require;
+use crate::{DecodeError, Decoder, LdpcCode, LdpcError, Outcome, Soft};
+
+/// Added to every product, so that no message becomes all zero and nothing becomes denormal.
+const TINY: f32 = 1e-18;
+
+/// The least probability that a check sends: just under the rounding noise of its transforms.
+const NOISE_FLOOR: f32 = 1e-9;
+
+/// One nonzero entry of the matrix, seen from its symbol.
+struct Edge {
+    /// Where its row of q values begins, in `channel` and in `messages`.
+    row: usize,
+    /// 1/h, and where the table of x ↦ x/h begins.
+    inverse: u16,
+    to_symbol: usize,
+    /// Each other edge of the symbol: its row, and where the table from this edge's values to its values begins.
+    others: Vec<(usize, usize)>,
+}
+
+/// Decodes by flooding BP until all checks hold. Its work is the number of iterations.
+pub struct LdpcDecoder {
+    code: LdpcCode,
+    iterations: usize,
+    level: SimdLevel,
+    edges_of_symbols: Vec<Vec<Edge>>,
+    /// Multiplication tables of q entries.
+    tables: Vec<u16>,
+    channel: Vec<f32>,
+    /// A row for each edge, check after check. Each half of an iteration replaces the other's messages.
+    messages: Vec<f32>,
+    scratch: Vec<f32>,
+    decisions: Vec<u16>,
+}
+
+impl LdpcDecoder {
+    /// A decoder that gives up after `iterations`, and then returns its best guess.
+    pub fn new(code: &LdpcCode, iterations: usize) -> Result<Self, LdpcError> {
+        Self::at_level(code, iterations, SimdLevel::best())
+    }
+
+    /// The decoder for one instruction set, to test it.
+    #[doc(hidden)]
+    pub fn at_level(code: &LdpcCode, iterations: usize, level: SimdLevel) -> Result<Self, LdpcError> {
+        require(iterations > 0, || "BP needs at least one iteration".into())?;
+        let (field, q) = (code.field(), code.field().order());
+        let mut entries = vec![Vec::new(); code.n()];
+        for (edge, &(symbol, coefficient)) in code.checks().flatten().enumerate() {
+            entries[symbol].push((edge * q, coefficient));
+        }
+        let (mut tables, mut starts) = (Vec::new(), BTreeMap::new());
+        let mut table = |factor| {
+            *starts.entry(factor).or_insert_with(|| {
+                tables.extend((0..q as u16).map(|x| field.mul(factor, x)));
+                tables.len() - q
+            })
+        };
+        let mut edge = |(row, coefficient), all: &[(usize, u16)]| {
+            let inverse = field.inv(coefficient).expect("checks hold no zeros");
+            let others = all.iter().filter(|other| other.0 != row);
+            let others = others.map(|&(other, theirs)| (other, table(field.mul(theirs, inverse)))).collect();
+            Edge { row, inverse, to_symbol: table(inverse), others }
+        };
+        let edges_of_symbols = entries.iter().map(|all| all.iter().map(|&entry| edge(entry, all)).collect()).collect();
+        let values = q * code.checks().flatten().count();
+        let degree = code.checks().map(<[_]>::len).chain(entries.iter().map(Vec::len)).max().unwrap_or(0);
+        Ok(Self {
+            code: code.clone(),
+            iterations,
+            level,
+            edges_of_symbols,
+            tables,
+            channel: vec![0.0; values],
+            messages: vec![0.0; values],
+            scratch: vec![0.0; (degree + 1) * q],
+            decisions: vec![0; code.n()],
+        })
+    }
+
+    /// Gives each edge the channel's view of its symbol, which is also its first message.
+    fn load(&mut self, input: Soft<'_>) -> Result<(), DecodeError> {
+        let (q, values) = (self.code.field().order(), input.values());
+        let (what, each) = match input {
+            Soft::BitLlrs(_) => ("LLRs", self.code.field().bits() as usize),
+            _ => ("symbol likelihoods", q),
+        };
+        require_length(what, self.code.n() * each, values.len())?;
+        if let Some(index) = values.iter().position(|value| value.is_nan()) {
+            return Err(DecodeError::NotANumber { index });
+        }
+        let pmf = &mut self.scratch[..q];
+        for (symbol, (edges, given)) in self.edges_of_symbols.iter().zip(values.chunks_exact(each)).enumerate() {
+            read_symbol(input, given, symbol * each, pmf)?;
+            for edge in edges {
+                let row = self.channel[edge.row..][..q].iter_mut();
+                row.zip(&self.tables[edge.to_symbol..]).for_each(|(p, &x)| *p = pmf[usize::from(x)] + TINY);
+            }
+        }
+        self.messages.copy_from_slice(&self.channel);
+        Ok(())
+    }
+
+    /// Each edge gets the convolution of its check's other messages: the product of their spectra.
+    #[inline(always)]
+    fn update_checks(&mut self) {
+        let (q, mut rest) = (self.code.field().order(), &mut self.messages[..]);
+        for check in self.code.checks() {
+            let rows = rest.split_off_mut(..check.len() * q).expect("each edge has a row");
+            let (running, before) = self.scratch.split_at_mut(q);
+            // The inverse transform's 1/q goes in first.
+            running.fill(1.0 / q as f32);
+            for (row, before) in rows.chunks_exact_mut(q).zip(before.chunks_exact_mut(q)) {
+                transform(row);
+                let scale = row[0].recip();
+                for ((spectrum, before), running) in row.iter_mut().zip(before).zip(&mut *running) {
+                    *spectrum = *spectrum * scale + TINY;
+                    (*before, *running) = (*running, *running * *spectrum + TINY);
+                }
+            }
+            running.fill(1.0);
+            for (row, before) in rows.chunks_exact_mut(q).zip(before.chunks_exact(q)).rev() {
+                for ((value, before), after) in row.iter_mut().zip(before).zip(&mut *running) {
+                    (*value, *after) = (*before * *after, *after * *value + TINY);
+                }
+                transform(row);
+                row.iter_mut().for_each(|p| *p = if *p > NOISE_FLOOR { *p } else { NOISE_FLOOR });
+            }
+        }
+    }
+
+    /// Each edge gets the product of the channel and its symbol's other messages, and each symbol a decision.
+    #[inline(always)]
+    fn update_symbols(&mut self) {
+        let q = self.code.field().order();
+        let row = |start: usize| -> Range<usize> { start..start + q };
+        for (edges, decision) in self.edges_of_symbols.iter().zip(&mut self.decisions) {
+            let (permuted, outgoing) = self.scratch.split_at_mut(q);
+            for (edge, out) in edges.iter().zip(outgoing.chunks_exact_mut(q)) {
+                out.copy_from_slice(&self.channel[row(edge.row)]);
+                for &(other, table) in &edge.others {
+                    permute(&self.messages[row(other)], &self.tables[row(table)], permuted);
+                    out.iter_mut().zip(&*permuted).for_each(|(p, factor)| *p = *p * factor + TINY);
+                }
+            }
+            let likeliest = likeliest_product(&outgoing[..q], &self.messages[row(edges[0].row)]);
+            *decision = self.code.field().mul(edges[0].inverse, likeliest);
+            for (edge, out) in edges.iter().zip(outgoing.chunks_exact(q)) {
+                self.messages[row(edge.row)].copy_from_slice(out);
+            }
+        }
+    }
+}
+
+impl Decoder for LdpcDecoder {
+    fn decode(&mut self, input: Soft<'_>, message: &mut [u8]) -> Result<Outcome, DecodeError> {
+        require_length("message bits", self.code.k(), message.len())?;
+        self.load(input)?;
+        let mut work = 0;
+        while work < self.iterations {
+            work += 1;
+            self.level.vectorize(
+                #[inline(always)]
+                || {
+                    self.update_checks();
+                    self.update_symbols();
+                },
+            );
+            if self.code.checks().all(|check| syndrome(self.code.field(), check, &self.decisions) == 0) {
+                break;
+            }
+        }
+        let symbols = self.code.message_symbols().iter().map(|&symbol| self.decisions[symbol]);
+        write_bits(symbols, self.code.field().bits() as usize, message);
+        Ok(Outcome::new(work as u64))
+    }
+}
+
+fn require_length(what: &'static str, expected: usize, found: usize) -> Result<(), DecodeError> {
+    if expected == found { Ok(()) } else { Err(DecodeError::WrongLength { what, expected, found }) }
+}
+
+/// Turns the values `given` for one symbol, from `offset` on in `input`, into likelihoods with a peak of 1/q to 1.
+fn read_symbol(input: Soft<'_>, given: &[f32], offset: usize, out: &mut [f32]) -> Result<(), DecodeError> {
+    let peak = || given.iter().copied().fold(f32::NEG_INFINITY, f32::max);
+    match input {
+        Soft::BitLlrs(_) => pmf_from_llrs(given, out).expect("the LLRs have been checked"),
+        Soft::SymbolLikelihoods(_) => {
+            if let Some(place) = given.iter().position(|value| !(0.0..=f32::MAX).contains(value)) {
+                return Err(DecodeError::NotALikelihood { index: offset + place });
+            }
+            let peak = peak();
+            out.iter_mut().zip(given).for_each(|(out, &value)| *out = if value == peak { 1.0 } else { value / peak });
+        }
+        Soft::SymbolLogLikelihoods(_) => {
+            let peak = peak();
+            out.iter_mut().zip(given).for_each(|(out, &value)| *out = if value == peak { 0.0 } else { value - peak });
+            exp_in_place(out);
+        }
+        _ => return Err(DecodeError::Other("this kind of soft input is not supported".into())),
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn transform(row: &mut [f32]) {
+    fht(row).expect("q is a power of two");
+}
+
+/// Kept out of the vectorised code, where it would become gather instructions that are slower than plain loads.
+#[inline(never)]
+fn permute(values: &[f32], table: &[u16], out: &mut [f32]) {
+    // The mask changes no index, but spares the bounds checks.
+    let Some(mask) = values.len().checked_sub(1) else { return };
+    out.iter_mut().zip(table).for_each(|(out, &x)| *out = values[usize::from(x) & mask]);
+}
+
+/// Positive floats order as integers do, so with each index written over its product's low bits, one maximum finds it.
+#[inline(always)]
+fn likeliest_product(a: &[f32], b: &[f32]) -> u16 {
+    let mask = a.len() as u32 - 1;
+    let tagged = a.iter().zip(b).enumerate().map(|(x, (a, b))| (a * b).to_bits() & !mask | x as u32);
+    (tagged.fold(0, u32::max) & mask) as u16
+}

@@ -1,0 +1,39 @@
+use thiserror::Error;
+
+/// Why a code, a decoder or a message was refused.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+pub enum LdpcError {
+    /// There is no such field.
+    #[error(transparent)]
+    Field(#[from] gf2m::FieldError),
+    /// A size or a matrix gives no code, or is past a limit.
+    #[error("{0}")]
+    Invalid(String),
+    /// A matrix file is unreadable or malformed.
+    #[error("{0}")]
+    File(String),
+    /// The decoder named is not BP in `f32`.
+    #[error("an LDPC code is decoded by `bp:iterations=N`, not by `{0}`")]
+    UnsupportedDecoder(String),
+    /// A slice does not have the length that the code asks for.
+    #[error("wrong length: expected {expected} {what}, found {found}")]
+    WrongLength {
+        /// What the slice holds.
+        what: &'static str,
+        /// The length that the code asks for.
+        expected: usize,
+        /// The slice's length.
+        found: usize,
+    },
+    /// A message holds a byte other than 0 and 1.
+    #[error("message bit {index} (counted from 0) is neither 0 nor 1")]
+    NotABit {
+        /// Its place in the message.
+        index: usize,
+    },
+}
+
+pub(crate) fn require(holds: bool, reason: impl FnOnce() -> String) -> Result<(), LdpcError> {
+    if holds { Ok(()) } else { Err(LdpcError::Invalid(reason())) }
+}
