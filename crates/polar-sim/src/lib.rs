@@ -15,6 +15,7 @@ mod run;
 mod shard;
 mod simulation;
 mod snr_list;
+mod soft_kind;
 mod stop;
 
 pub use any_code::AnyCode;
@@ -35,4 +36,6 @@ pub use run::{CodeRecord, DecoderRecord, Point, Run};
 pub use shard::Shard;
 pub use simulation::{MAX_THREADS, Simulation, SimulationBuilder};
 pub use snr_list::{MAX_SNR_POINTS, SnrList};
+#[doc(hidden)]
+pub use soft_kind::SoftKind;
 pub use stop::{StopReason, StopRules};

@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod frames;
 mod harness;
 #[cfg(all(feature = "mpi", unix))]
 mod ranks;

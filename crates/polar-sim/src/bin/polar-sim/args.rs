@@ -14,7 +14,7 @@ pub const ANY_CODE_HELP: &str = "A code file, a run file, a preset (paper, paper
 
 /// The polar code that CODE names: a code file, a run file or a preset.
 pub fn load_code(name: &str) -> Result<Code, Failure> {
-    let refusal = || Failure::usage(format_args!("{name} is a reference code, which only simulate and bench take"));
+    let refusal = || Failure::usage(format_args!("{name} is a reference code, which this command does not take"));
     AnyCode::open(name)?.as_polar().cloned().ok_or_else(refusal)
 }
 

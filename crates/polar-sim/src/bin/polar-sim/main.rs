@@ -5,10 +5,12 @@ mod args;
 mod commands;
 mod design;
 mod failure;
+mod frames;
 mod output;
 mod progress;
 mod ranks;
 mod signals;
+mod stream;
 
 use std::process::ExitCode;
 
@@ -32,6 +34,10 @@ enum Command {
     Info(commands::info::Args),
     /// Measure error rates over a range of SNRs
     Simulate(commands::simulate::Args),
+    /// Turn messages into codewords
+    Encode(commands::encode::Args),
+    /// Turn LLRs or symbol likelihoods into messages
+    Decode(commands::decode::Args),
     /// Add up the run files of shards
     Merge(commands::merge::Args),
     /// Time decoders on a pool of noisy frames
@@ -43,6 +49,8 @@ fn main() -> ExitCode {
         Command::Construct(args) => commands::construct::run(*args),
         Command::Info(args) => commands::info::run(args),
         Command::Simulate(args) => commands::simulate::run(args),
+        Command::Encode(args) => commands::encode::run(args),
+        Command::Decode(args) => commands::decode::run(args),
         Command::Merge(args) => commands::merge::run(args),
         Command::Bench(args) => commands::bench::run(args),
     };

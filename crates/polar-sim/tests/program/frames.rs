@@ -1,0 +1,142 @@
+//! `encode` and `decode`. The dialects of their input are tested beside the readers.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
+use crate::harness::{Desk, stderr};
+
+/// (61, 24) over GF(16) with a CRC; the last symbol is sent as one bit.
+const CRC_CODE: &str = "format = 1\nq = 16\nalpha = 9\ncrc = { bits = 6, polynomial = 0x21 }\n\
+    info_bits = [0, 0, 0, 1, 0, 1, 1, 4, 0, 1, 2, 4, 4, 4, 4, 4]\n\
+    punctured_bits = [3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]\n";
+
+fn desk() -> Desk {
+    let desk = Desk::new();
+    fs::write(desk.path("crc.toml"), CRC_CODE).unwrap();
+    desk
+}
+
+/// Two messages of `k` bits, and their codewords.
+fn encode(desk: &Desk, code: &str, k: usize) -> (String, String) {
+    let message = |step: usize| (0..k).map(|i| if (i * step + i / 7) % 3 == 0 { '1' } else { '0' }).collect::<String>();
+    let messages = format!("{}\n{}\n", message(1), message(2));
+    fs::write(desk.path("messages.txt"), &messages).unwrap();
+    (messages, desk.stdout(&format!("encode --code {code} messages.txt")))
+}
+
+fn write_llrs(desk: &Desk, codewords: &str, zero: &str, one: &str) {
+    let llr = |bit| if bit == '0' { zero } else { one };
+    let line = |codeword: &str| codeword.chars().map(llr).collect::<Vec<_>>().join(" ") + "\n";
+    fs::write(desk.path("llrs.txt"), codewords.lines().map(line).collect::<String>()).unwrap();
+}
+
+#[test]
+fn every_family_and_decoder_gives_the_messages_back() {
+    let desk = desk();
+    let polar = ["sc", "sc:exact=true", "scf:flips=5", "scl:list=4", "bp:iterations=20"];
+    for (code, k, length, decoders) in
+        [("crc.toml", 24, 61, &polar[..]), ("5g:n=100,k=40,crc=11", 40, 100, &["sc", "scl:list=4"])]
+    {
+        let (messages, codewords) = encode(&desk, code, k);
+        assert!(codewords.lines().all(|codeword| codeword.len() == length));
+        for (zero, one) in [("4.5", "-4.5"), ("Inf", "-Inf"), ("1e30", "-1e300")] {
+            write_llrs(&desk, &codewords, zero, one);
+            for decoder in decoders {
+                let decoded = desk.stdout(&format!("decode --code {code} --decoder {decoder} llrs.txt"));
+                assert_eq!(decoded, messages, "{code} {decoder} {zero}");
+            }
+        }
+    }
+}
+
+#[test]
+fn symbol_values_keep_their_meaning_at_any_scale_or_offset() {
+    let desk = desk();
+    let (messages, codewords) = encode(&desk, "crc.toml", 24);
+    for (kind, sent, other) in
+        [("log-likelihoods", "-1000000000000", "-1000000000009"), ("likelihoods", "1e-90", "1e-95")]
+    {
+        let row = |bits: &[u8]| {
+            let symbol = usize::from_str_radix(&format!("{:0<4}", str::from_utf8(bits).unwrap()), 2).unwrap();
+            (0..16).map(|value| if value == symbol { sent } else { other }).collect::<Vec<_>>().join(",") + "\n"
+        };
+        let rows: String = codewords.lines().flat_map(|codeword| codeword.as_bytes().chunks(4).map(row)).collect();
+        fs::write(desk.path("symbols.csv"), rows).unwrap();
+        assert_eq!(desk.stdout(&format!("decode --code crc.toml --input {kind} symbols.csv")), messages, "{kind}");
+    }
+    desk.refuses("decode --code crc.toml symbols.csv", "line 1: wrong length: expected 61 LLRs, found 16");
+    desk.refuses("decode --code crc.toml --input likelihoods --flip-sign symbols.csv", "--flip-sign");
+}
+
+#[test]
+fn the_sign_can_be_flipped_and_crc_failures_are_told_by_frame() {
+    let desk = desk();
+    let (messages, codewords) = encode(&desk, "crc.toml", 24);
+    write_llrs(&desk, &codewords, "-3", "3");
+    assert_eq!(desk.stdout("decode --code crc.toml --flip-sign llrs.txt"), messages);
+
+    let garbled: String = codewords.lines().next().unwrap().chars().rev().collect();
+    write_llrs(&desk, &format!("\n{garbled}\n{codewords}"), "3", "-3");
+    let output = desk.polar_sim("decode --code crc.toml --status llrs.txt").output().unwrap();
+    assert!(output.status.success());
+    assert_eq!(stderr(&output), "frame 1 (line 2) failed the CRC\n1 of 3 frames failed the CRC\n");
+    let stdout = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(stdout.lines().map(|line| &line[24..]).collect::<Vec<_>>(), ["\tfail\t1", "\tpass\t1", "\tpass\t1"]);
+}
+
+#[test]
+fn soft_output_has_the_sign_of_the_input() {
+    let desk = desk();
+    let (messages, codewords) = encode(&desk, "crc.toml", 24);
+    for (flag, zero, one) in [("", "3", "-3"), ("--flip-sign", "-3", "3")] {
+        write_llrs(&desk, &codewords, zero, one);
+        for (wanted, bits) in [("message-posterior", &messages), ("code-extrinsic", &codewords)] {
+            let soft = desk
+                .stdout(&format!("decode --code crc.toml --decoder bp:iterations=9 --soft {wanted} {flag} llrs.txt"));
+            let bit = |llr: &str| if llr.starts_with('-') == one.starts_with('-') { '1' } else { '0' };
+            let decided: String = soft.lines().flat_map(|line| line.split(' ').map(bit).chain(['\n'])).collect();
+            assert_eq!(&decided, bits, "{wanted} {flag}");
+        }
+    }
+    desk.refuses("decode --code crc.toml --soft code-posterior llrs.txt", "--soft needs --decoder bp");
+}
+
+#[test]
+fn a_bad_frame_ends_the_run_and_keeps_the_frames_before_it() {
+    let desk = desk();
+    fs::write(desk.path("llrs.txt"), format!("{}\n{}NaN\n", "2 ".repeat(64), "2 ".repeat(63))).unwrap();
+    let output = desk.polar_sim("decode --code code.toml llrs.txt").output().unwrap();
+    assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 31));
+    assert_eq!(stderr(&output), "error: llrs.txt: line 2: value 64 is NaN\n");
+    desk.refuses("decode --code code.toml absent.txt", "absent.txt: cannot open");
+    desk.refuses("decode --code code.toml .", "cannot open");
+    desk.refuses("decode --code code.toml --decoder sco llrs.txt", "only simulate");
+    desk.refuses("encode --code code.toml llrs.txt", "line 1: value 1, \"2\", is not a bit");
+}
+
+#[test]
+fn a_raw_file_is_known_by_its_extension_only() {
+    let desk = desk();
+    for name in ["llrs.f32", "llrs.bin"] {
+        fs::write(desk.path(name), 2.5f32.to_le_bytes().repeat(64)).unwrap();
+    }
+    assert_eq!(desk.stdout("decode --code code.toml llrs.f32"), "0".repeat(30) + "\n");
+    desk.refuses("decode --code code.toml llrs.bin", "--input-format f32");
+}
+
+#[test]
+fn a_pipe_is_answered_frame_by_frame_until_its_reader_leaves() {
+    let desk = desk();
+    let mut child = desk.polar_sim("encode --code code.toml").stdin(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+    let (message, mut answer) = ("0".repeat(30), String::new());
+    writeln!(input, "{message}").unwrap();
+    output.read_line(&mut answer).unwrap();
+    assert_eq!(answer, "0".repeat(64) + "\n");
+
+    drop(output);
+    while writeln!(input, "{message}").is_ok() {}
+    let end = child.wait_with_output().unwrap();
+    assert_eq!((end.status.code(), stderr(&end).as_str()), (Some(0), ""));
+}
