@@ -5,6 +5,12 @@ use crate::bits::pack;
 use crate::error::require;
 use crate::{CodeError, Field};
 
+/// The standard polynomials for 17 to 32 bits. They are dense, since each is itself an undetected error pattern.
+const LONG_POLYNOMIALS: [u64; 16] = [
+    0x13c9b, 0x2790f, 0x4f1e7, 0x9e39b, 0x13c6f1, 0x278e03, 0x4f1bbf, 0xb2b117, 0x13c6f0d, 0x278de0b, 0x4f1bbcf,
+    0x9e377bf, 0x13c6ef65, 0x278dde7b, 0x4f1bbced, 0x4c11db7,
+];
+
 /// A cyclic redundancy check as in TS 38.212: zero initial value, no reflection and no final XOR.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Crc {
@@ -25,17 +31,16 @@ impl Crc {
         Ok(Self { bits, polynomial, table: Arc::new(std::array::from_fn(after)) })
     }
 
-    /// The CRC of TS 38.212 for 6, 11, 16 or 24 bits (24C), IEEE 802.3's for 32, or else a primitive one up to 15.
+    /// The CRC of TS 38.212 for 6, 11, 16 or 24 bits (24C), IEEE 802.3's for 32, or else a primitive one up to 31.
     pub fn standard(bits: u32) -> Result<Self, CodeError> {
-        require((1..=16).contains(&bits) || bits == 24 || bits == 32, "crc", || {
-            format!("there is a standard one of 1 to 16, 24 or 32 bits; give a polynomial for {bits}")
+        require((1..=32).contains(&bits), "crc", || {
+            format!("there is a standard one of 1 to 32 bits, not of {bits}; a longer one needs its polynomial")
         })?;
         let polynomial = match bits {
             6 => 0x21,
             11 => 0x621,
             16 => 0x1021,
-            24 => 0xb2_b117,
-            32 => 0x04c1_1db7,
+            17.. => LONG_POLYNOMIALS[bits as usize - 17],
             _ => Field::new(1 << bits)?.polynomial().into(),
         };
         Self::new(bits, polynomial)
