@@ -89,7 +89,10 @@ impl DecoderFactory {
 
     /// Builds one decoder.
     pub fn build(&self) -> Result<Box<dyn Decoder>, SimError> {
-        (self.build)().map_err(|cause| SimError::Invalid(format!("decoder {}: {cause}", self.label())))
+        (self.build)().map_err(|cause| match cause.to_string() {
+            cause if cause.contains(&format!("`{}`", self.label())) => SimError::Invalid(cause),
+            cause => SimError::Invalid(format!("decoder {}: {cause}", self.label())),
+        })
     }
 }
 

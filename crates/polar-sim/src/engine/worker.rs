@@ -10,6 +10,8 @@ use super::FrameSource;
 use super::ledger::{Account, Job, Report};
 use crate::{SimError, Simulation};
 
+/// Aligned so that neighbours in the crew share no cache line.
+#[repr(align(128))]
 pub(crate) struct Worker {
     frames: FrameSource,
     decoders: Vec<(String, Box<dyn Decoder>)>,

@@ -12,7 +12,8 @@ pub struct SweepBar(ProgressBar);
 impl SweepBar {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("{prefix} [{bar:16}] {wide_msg}").expect("the template is valid");
-        let bar = ProgressBar::with_draw_target(Some(STEPS), ProgressDrawTarget::stderr());
+        // Ten updates a second, of three parts each, must all be drawn.
+        let bar = ProgressBar::with_draw_target(Some(STEPS), ProgressDrawTarget::stderr_with_hz(60));
         Self(bar.with_style(style.progress_chars("=> ")))
     }
 
@@ -36,12 +37,10 @@ impl SweepBar {
 
     /// Takes the bar off the screen while `write` runs.
     pub fn aside<T>(&self, write: impl FnOnce() -> T) -> T {
-        self.0.suspend(write)
+        if self.0.message().is_empty() { write() } else { self.0.suspend(write) }
     }
-}
 
-impl Drop for SweepBar {
-    fn drop(&mut self) {
+    pub fn clear(&self) {
         self.0.finish_and_clear();
     }
 }

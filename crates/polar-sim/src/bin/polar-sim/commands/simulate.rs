@@ -73,6 +73,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         printed = display.update(progress);
         if printed.is_ok() && signals.caught().is_none() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
+    display.bar.clear();
     // Counts that could not be saved still reach the user.
     if printed.is_ok() && (result.is_ok() || display.has_started) {
         printed = display.finish(&run);
@@ -149,7 +150,6 @@ impl Display {
     }
 
     fn finish(&mut self, run: &Run) -> Result<(), Failure> {
-        self.bar = SweepBar::new();
         match self.format {
             RunFormat::Table => self.print_rows(run, f64::INFINITY),
             format => print(format.render(run)),
