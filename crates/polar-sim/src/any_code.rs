@@ -2,13 +2,15 @@
 
 use std::path::Path;
 
+use nb_ldpc::{LdpcCode, LdpcEncoder};
 use nb_polar_code::{Code, Crc, Encoder};
-use nb_polar_decode::DecoderSpec;
+use nb_polar_decode::{DecoderSpec, MEMORY_LIMIT};
 use nr_polar::{NrCode, NrEncoder};
 
 use crate::{CodeFamily, DecoderFactory, EncodeFn, Run, SimError};
 
 pub(crate) const NB_POLAR: &str = "nb-polar";
+const NB_LDPC: &str = "nb-ldpc";
 const NR_POLAR: &str = "nr-polar";
 
 /// A named code of any built-in family. Cheap to clone.
@@ -22,6 +24,7 @@ pub struct AnyCode {
 enum Kind {
     Polar(Code),
     Nr(NrCode),
+    Ldpc(LdpcCode),
 }
 
 impl AnyCode {
@@ -31,7 +34,8 @@ impl AnyCode {
     /// |---|---|
     /// | `paper`, `paper-crc16`, `tuned-sc`, `tuned-list` | A preset |
     /// | `5g`, `5g-crc16`, `5g:n=256,k=128,crc=11` | The 5G polar code; (1024, 512) without a CRC by default |
-    /// | `ldpc`, `ldpc:file=PATH` | The (1024, 512) LDPC code over GF(256), or the one in a matrix file |
+    /// | `ldpc`, `ldpc:q=64,n=96` | A (2,4)-regular LDPC code of `n` symbols; 128 over GF(256) by default |
+    /// | `ldpc:file=PATH` | The LDPC code of a matrix file |
     /// | A path that ends in `.json` | The code of that run file |
     /// | Any other path | A code file. Write `./paper` for a file that has a preset's name |
     pub fn open(name: &str) -> Result<Self, SimError> {
@@ -39,6 +43,7 @@ impl AnyCode {
         let kind = match head.to_ascii_lowercase().as_str() {
             "5g" => parse_nr(options, None).map(Kind::Nr),
             "5g-crc16" => parse_nr(options, Some(16)).map(Kind::Nr),
+            "ldpc" => parse_ldpc(options).map(Kind::Ldpc),
             _ if Path::new(name).extension().is_some_and(|extension| extension == "json") => {
                 return Self::of_run(&Run::load(name)?);
             }
@@ -53,6 +58,7 @@ impl AnyCode {
         let kind = match run.code().family() {
             NB_POLAR => Code::from_toml(definition).map(Kind::Polar).map_err(|cause| cause.to_string()),
             NR_POLAR => parse_nr(definition, None).map(Kind::Nr),
+            NB_LDPC => LdpcCode::from_text(definition).map(Kind::Ldpc).map_err(|cause| cause.to_string()),
             other => Err(format!("its family, {other}, is not built in")),
         };
         let refusal = |cause| SimError::Invalid(format!("the run's code {name}: {cause}"));
@@ -78,20 +84,23 @@ impl AnyCode {
         }
     }
 
-    /// This code's decoder, labelled with the canonical SPEC. One that does not suit the code fails when it is built.
+    /// This code's decoder, labelled with the canonical SPEC. One that does not suit the code is refused.
     pub fn decoder(&self, spec: &DecoderSpec) -> Result<DecoderFactory, SimError> {
         let memory = match &self.kind {
             Kind::Polar(code) => spec.memory(code),
             Kind::Nr(code) => spec.memory(code.mother()),
+            Kind::Ldpc(code) => ldpc_memory(code),
         };
+        if memory > MEMORY_LIMIT {
+            return Err(SimError::Memory { needed: memory, limit: MEMORY_LIMIT, threads: 1 });
+        }
         let (kind, owned) = (self.kind.clone(), spec.clone());
         let factory = DecoderFactory::new(spec.to_string(), move || match &kind {
             Kind::Polar(code) => Ok(owned.build(code)?),
             Kind::Nr(code) => Ok(code.decoder(&owned)?),
+            Kind::Ldpc(code) => Ok(code.decoder(&owned)?),
         });
-        if memory > nb_polar_decode::MEMORY_LIMIT {
-            return Err(SimError::Memory { needed: memory, limit: nb_polar_decode::MEMORY_LIMIT, threads: 1 });
-        }
+        factory.build()?;
         Ok(factory.with_work_unit(spec.work_unit()).with_memory(memory))
     }
 }
@@ -101,6 +110,7 @@ impl CodeFamily for AnyCode {
         match self.kind {
             Kind::Polar(_) => NB_POLAR,
             Kind::Nr(_) => NR_POLAR,
+            Kind::Ldpc(_) => NB_LDPC,
         }
     }
 
@@ -108,6 +118,7 @@ impl CodeFamily for AnyCode {
         match &self.kind {
             Kind::Polar(code) => code.to_toml(),
             Kind::Nr(code) => format!("n={},k={},crc={}", code.length(), code.k(), code.crc().map_or(0, Crc::bits)),
+            Kind::Ldpc(code) => code.to_text(),
         }
     }
 
@@ -119,6 +130,7 @@ impl CodeFamily for AnyCode {
         match &self.kind {
             Kind::Polar(code) => code.k(),
             Kind::Nr(code) => code.k(),
+            Kind::Ldpc(code) => code.k(),
         }
     }
 
@@ -126,6 +138,7 @@ impl CodeFamily for AnyCode {
         match &self.kind {
             Kind::Polar(code) => code.length(),
             Kind::Nr(code) => code.length(),
+            Kind::Ldpc(code) => code.length(),
         }
     }
 
@@ -133,6 +146,7 @@ impl CodeFamily for AnyCode {
         match &self.kind {
             Kind::Polar(code) => code.field().bits(),
             Kind::Nr(_) => 1,
+            Kind::Ldpc(code) => code.field().bits(),
         }
     }
 
@@ -140,6 +154,10 @@ impl CodeFamily for AnyCode {
         match &self.kind {
             Kind::Polar(code) => {
                 let mut encoder = Encoder::new(code);
+                Box::new(move |message, codeword| Ok(encoder.encode(message, codeword)?))
+            }
+            Kind::Ldpc(code) => {
+                let mut encoder = LdpcEncoder::new(code);
                 Box::new(move |message, codeword| Ok(encoder.encode(message, codeword)?))
             }
             Kind::Nr(code) => {
@@ -161,24 +179,44 @@ fn open_polar(name: &str) -> Result<Code, SimError> {
     }
 }
 
-/// `n=BITS,k=BITS,crc=BITS`, each optional. `k` defaults to half of `n`.
-fn parse_nr(options: &str, mut crc: Option<usize>) -> Result<NrCode, String> {
-    let (mut length, mut k) = (None, None);
-    for option in options.split(',').filter(|option| !option.trim().is_empty()) {
-        let (key, value) = option.split_once('=').unwrap_or((option, ""));
-        let slot = match key.trim() {
-            "n" | "length" => &mut length,
-            "k" => &mut k,
-            "crc" => &mut crc,
-            other => return Err(format!("unknown option {other:?}; the options are n, k and crc")),
-        };
-        let bits = value.trim().parse().map_err(|_| format!("{key} takes a number of bits, not {value:?}"))?;
-        if slot.replace(bits).is_some() {
-            return Err(format!("{key} is given twice"));
-        }
-    }
-    let crc = crc.filter(|&bits| bits > 0).map(|bits| Crc::standard(bits.try_into().unwrap_or(u32::MAX)));
+/// `k` defaults to half of `n`.
+fn parse_nr(options: &str, default_crc: Option<usize>) -> Result<NrCode, String> {
+    let [length, k, crc] = parse_numbers(options, ["n", "k", "crc"])?;
+    let crc =
+        crc.or(default_crc).filter(|&bits| bits > 0).map(|bits| Crc::standard(bits.try_into().unwrap_or(u32::MAX)));
     let length = length.unwrap_or(NrCode::MAX_LENGTH);
     NrCode::new(length, k.unwrap_or(length / 2), crc.transpose().map_err(|cause| cause.to_string())?)
         .map_err(|cause| cause.to_string())
+}
+
+fn parse_ldpc(options: &str) -> Result<LdpcCode, String> {
+    let code = match options.strip_prefix("file=") {
+        Some(path) => LdpcCode::load(path),
+        None => {
+            let [q, n] = parse_numbers(options, ["q", "n"]).map_err(|cause| cause + " (or write ldpc:file=PATH)")?;
+            LdpcCode::regular(q.unwrap_or(256), n.unwrap_or(128))
+        }
+    };
+    code.map_err(|cause| cause.to_string())
+}
+
+/// The values of `key=number,…`, in the order of `keys`.
+fn parse_numbers<const N: usize>(options: &str, keys: [&str; N]) -> Result<[Option<usize>; N], String> {
+    let mut numbers = [None; N];
+    for option in options.split(',').filter(|option| !option.trim().is_empty()) {
+        let (key, value) = option.split_once('=').unwrap_or((option, ""));
+        let place = keys.iter().position(|&known| known == key.trim());
+        let place = place.ok_or_else(|| format!("unknown option {key:?}; the options are {}", keys.join(", ")))?;
+        let number = value.trim().parse().map_err(|_| format!("{key} takes a whole number, not {value:?}"))?;
+        if numbers[place].replace(number).is_some() {
+            return Err(format!("{key} is given twice"));
+        }
+    }
+    Ok(numbers)
+}
+
+/// At most two messages for each edge and one for each symbol.
+fn ldpc_memory(code: &LdpcCode) -> u64 {
+    let edges: usize = code.checks().map(<[_]>::len).sum();
+    (2 * edges + code.n()) as u64 * (code.field().order() * size_of::<f32>()) as u64
 }

@@ -9,6 +9,8 @@ use crate::toy::run;
 fn names_give_their_codes() {
     let cases = [
         ("paper", "nb-polar", 1024, 512, 8),
+        ("ldpc", "nb-ldpc", 1024, 512, 8),
+        ("ldpc:q=64,n=16", "nb-ldpc", 96, 48, 6),
         ("5g", "nr-polar", 1024, 512, 1),
         ("5G-crc16", "nr-polar", 1024, 512, 1),
         ("5g:n=200, k=60, crc=11", "nr-polar", 200, 60, 1),
@@ -20,6 +22,12 @@ fn names_give_their_codes() {
     let definition = |name| AnyCode::open(name).unwrap().definition();
     assert_eq!(definition("5g-crc16"), definition("5g:crc=16"));
     assert_ne!(definition("5g-crc16"), definition("5g"));
+
+    let reference = nb_ldpc::LdpcCode::reference().to_text();
+    let matrix = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&matrix, &reference).unwrap();
+    assert_eq!(definition("ldpc"), reference);
+    assert_eq!(AnyCode::open(&format!("ldpc:file={}", matrix.path().display())).unwrap().definition(), reference);
 }
 
 #[test]
@@ -27,6 +35,8 @@ fn bad_names_are_refused_with_the_cause() {
     let cases = [
         ("papre", "papre"),
         ("absent.toml", "absent.toml"),
+        ("ldpc:file=absent.txt", "absent.txt"),
+        ("ldpc:matrix.txt", "ldpc:file=PATH"),
         ("5g:m=3", "unknown option \"m\""),
         ("5g:n=ten", "\"ten\""),
         ("5g:n=8,n=16", "twice"),
@@ -41,7 +51,9 @@ fn bad_names_are_refused_with_the_cause() {
 
 #[test]
 fn every_family_decodes_a_clean_channel_and_comes_back_from_its_run() {
-    for (name, spec) in [("paper-crc16", "scf:flips=5"), ("5g:n=200,k=60,crc=11", "scl:list=4")] {
+    for (name, spec) in
+        [("paper-crc16", "scf:flips=5"), ("5g:n=200,k=60,crc=11", "scl:list=4"), ("ldpc:n=16", "bp:iterations=5")]
+    {
         let code = AnyCode::open(name).unwrap();
         let builder = Simulation::builder(code.clone()).decoder(code.decoder(&spec.parse().unwrap()).unwrap());
         let run = run(builder.snr(&[-10.0, 10.0]).stop(StopRules::default().with_max_frames(10)));

@@ -67,6 +67,7 @@ fn bad_usage_is_status_2_and_names_the_cause() {
     for (arguments, cause) in cases {
         desk.refuses(&format!("{SC} {arguments}"), cause);
     }
+    desk.refuses("simulate --code ldpc --decoder sc --snr 1", "bp");
     desk.refuses("simulate --code papre --decoder sc --snr 1", "papre");
     desk.refuses("simulate --code paper --decoder scl:list=1024 --snr 1 --threads 1000", "MiB on 1000 thread");
 }

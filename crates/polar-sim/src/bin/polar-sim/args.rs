@@ -10,7 +10,7 @@ use crate::failure::Failure;
 
 /// Help for a `--code` that takes every family.
 pub const ANY_CODE_HELP: &str = "A code file, a run file, a preset (paper, paper-crc16, tuned-sc, tuned-list) or a \
-    reference code (ldpc, ldpc:file=PATH, 5g, 5g-crc16, 5g:n=BITS,k=BITS,crc=BITS)";
+    reference code (ldpc, ldpc:q=Q,n=SYMBOLS, ldpc:file=PATH, 5g, 5g-crc16, 5g:n=BITS,k=BITS,crc=BITS)";
 
 /// The polar code that CODE names: a code file, a run file or a preset.
 pub fn load_code(name: &str) -> Result<Code, Failure> {
