@@ -231,6 +231,13 @@ impl Code {
         self.0.systematic.is_some()
     }
 
+    /// Where each message bit stands in the codeword; `None` unless the code is systematic.
+    pub fn message_positions(&self) -> Option<Vec<usize>> {
+        let mut places = vec![0; self.n() * self.field().bits() as usize];
+        self.sent_positions().iter().enumerate().for_each(|(place, &position)| places[position as usize] = place);
+        self.systematic().map(|plan| plan.positions.iter().map(|&position| places[position as usize]).collect())
+    }
+
     /// x_i = `input_scales[i]`·u_i is the input of a transform that is pure XOR.
     #[doc(hidden)]
     pub fn input_scales(&self) -> &[u16] {

@@ -47,7 +47,7 @@ enum Constants {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "a CRC such as { bits = 16, polynomial = 0x1021 }")]
 struct CrcEntry {
     bits: u32,
     polynomial: Option<u64>,

@@ -1,0 +1,102 @@
+use nb_polar_code::{Code, Crc, Field, RateMatching};
+use proptest::prelude::*;
+
+use crate::encoding::any_code;
+use crate::{assert_refused, bits, encode, hostile_bytes, seeded};
+
+/// Uses every key of format 1.
+const FORMAT_1: &str = include_str!("../fixtures/format-1.toml");
+
+const SHORTEST: &str = "format = 1\nq = 16\nalpha = 6\ninfo_bits = [0, 1, 2, 4]\n";
+
+#[test]
+fn format_1_keeps_its_meaning() {
+    let built = Code::builder(Field::with_polynomial(16, 25).unwrap(), &[0, 0, 2, 4, 0, 4, 4, 0])
+        .alpha(&[6, 7, 9])
+        .beta(&[1, 3, 1])
+        .multipliers(&[2, 5, 1, 8, 3, 11, 15, 1])
+        .crc(Crc::new(3, 5).unwrap())
+        .rate_matching(RateMatching::new(&[7], &[4, 1, 0, 0, 0, 0, 0, 0]))
+        .systematic(true);
+    let code = Code::from_toml(FORMAT_1).unwrap();
+    assert_eq!(code, built.build().unwrap());
+    assert_eq!(code.to_toml(), FORMAT_1.replace("\r\n", "\n"));
+    assert_eq!(encode(&code, &bits("10110011101")), bits("10101100101011101101101"));
+}
+
+#[test]
+fn keys_that_are_left_out_have_defaults() {
+    let code = Code::from_toml(&format!("{SHORTEST}crc = {{ bits = 6 }}")).unwrap();
+    assert_eq!((code.field().polynomial(), code.beta(), code.crc().unwrap().polynomial()), (19, &[1, 1][..], 0x21));
+    assert_eq!((code.k(), code.length(), code.is_systematic()), (1, 16, false));
+}
+
+#[test]
+fn presets_send_512_bits_as_1024() {
+    assert_eq!(Code::preset_names().collect::<Vec<_>>(), ["paper", "paper-crc16", "tuned-sc", "tuned-list"]);
+    for code in Code::preset_names().map(|name| Code::preset(name).unwrap()) {
+        assert_eq!((code.field().order(), code.k(), code.length()), (256, 512, 1024));
+    }
+    assert_refused(Code::preset("papr"), "paper-crc16");
+}
+
+#[test]
+fn files_saved_on_any_system_give_the_same_code() {
+    let clean = Code::from_toml(SHORTEST).unwrap();
+    for (mark, line_end) in [("", "\r\n"), ("\u{feff}", "\r\n"), ("\u{feff}", "\n"), ("", "\r"), ("", "\u{a0}\n")] {
+        let text = format!("{mark}# α für GF(16)\n{SHORTEST}").replace('\n', line_end);
+        let utf16 = |unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+        for bytes in [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), text.clone().into_bytes()] {
+            assert_eq!(Code::from_bytes(&bytes).unwrap(), clean);
+        }
+    }
+    assert_eq!(Code::from_bytes(&[b"# f\xfcr\n", SHORTEST.as_bytes(), b"\x1a"].concat()).unwrap(), clean);
+}
+
+#[test]
+fn faults_are_named() {
+    for (from, to, cause) in [
+        ("alpha", "alfa", "line 3 (`alfa = 6`): unknown field `alfa`"),
+        ("alpha = 6", "alpha = 6\ncrc = { bits = 3, poly = 3 }", "unknown field `poly`"),
+        ("alpha = 6", "alpha = 6\ncrc = 3", "expected a CRC such as { bits = 16"),
+        ("alpha = 6\n", "", "missing field `alpha`"),
+        ("format = 1\n", "", "missing field `format`"),
+        ("format = 1", "format = 2\nkernel = 3", "reads format 1, not 2"),
+        ("alpha = 6", "alpha = 6.5", "line 3 (`alpha = 6.5`): expected a field element"),
+        ("2, 4]", "2, -4]", "expected a number of bits"),
+        ("q = 16", "q = 16\nq = 16", "line 3"),
+        ("q = 16", "q = 12", "power of two"),
+        ("q = 16", "q = 16\npolynomial = 31", "not primitive"),
+        ("q", "\0", "not a text file"),
+    ] {
+        assert_refused(Code::from_toml(&SHORTEST.replace(from, to)), cause);
+    }
+    assert_refused(Code::load("no-such-code.toml"), "no-such-code.toml: ");
+    assert_refused(Code::from_bytes(&vec![b' '; (16 << 20) + 1]), "limit of 16 MiB");
+    for flood in ["[", "x", "1,"] {
+        let error = Code::from_toml(&format!("q = [{}", flood.repeat(100_000))).unwrap_err();
+        assert!(error.to_string().len() < 400, "{error}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn a_code_survives_its_file_and_serde(code in any_code()) {
+        prop_assert_eq!(&Code::from_toml(&code.to_toml()).unwrap(), &code);
+        prop_assert_eq!(serde_json::from_str::<Code>(&serde_json::to_string(&code).unwrap()).unwrap(), code);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(5000))]
+
+    #[test]
+    fn any_bytes_give_an_error_or_a_working_code(bytes in hostile_bytes(FORMAT_1)) {
+        if let Ok(code) = Code::from_bytes(&bytes) {
+            prop_assert!(encode(&code, &vec![1; code.k()]).contains(&1));
+            prop_assert_eq!(Code::from_toml(&code.to_toml()).unwrap(), code);
+        }
+    }
+}
