@@ -3,6 +3,7 @@
 mod error_counts;
 mod error_rates;
 mod job;
+mod kernel_ratios;
 mod links;
 mod paper;
 mod verdict;
@@ -20,6 +21,8 @@ type Entry = (&'static str, &'static str, fn(&Job) -> Result<()>);
 
 /// The paper's figures, then the project's own.
 const FIGURES: &[Entry] = &[
+    ("fig3", "The ratios of GF(8)", kernel_ratios::fig3),
+    ("table1", "The rank of each ratio that the paper lists", kernel_ratios::table1),
     ("fig4", "BP against SC and a non-binary LDPC code", error_rates::fig4),
     ("fig5", "Errors that the channel causes in a failed frame", error_counts::fig5),
     ("fig6", "SC-flip with CRC-16", error_rates::fig6),
