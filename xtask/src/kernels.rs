@@ -92,7 +92,12 @@ fn rank_ratios(args: &Args, field: &Field, sampler: Sampler<'_>) -> Result<()> {
         say!("{:4}{tie} {:6} {:11.4e} {:15.1e}", row.rank, row.ratio, row.score, row.standard_error)?;
     }
     if let [.., worst] = &scores[shown..] {
-        say!("{} more (--all lists them); the worst is {} with {:.4e}", scores.len() - shown, worst.ratio, worst.score)?;
+        say!(
+            "{} more (--all lists them); the worst is {} with {:.4e}",
+            scores.len() - shown,
+            worst.ratio,
+            worst.score
+        )?;
     }
     Ok(())
 }

@@ -11,6 +11,7 @@ macro_rules! say {
     }};
 }
 
+mod kernels;
 mod reproduce;
 
 use std::process::ExitCode;
@@ -21,12 +22,15 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "cargo xtask", bin_name = "cargo xtask")]
 enum Command {
+    /// Rank the kernel ratios α/β, or search all the multipliers of a code
+    Kernels(kernels::Args),
     /// Simulate a figure, and write it as SVG and CSV
     Reproduce(reproduce::Args),
 }
 
 fn main() -> ExitCode {
     let result = match Command::parse() {
+        Command::Kernels(args) => kernels::run(&args),
         Command::Reproduce(args) => reproduce::run(&args),
     };
     match result {

@@ -29,10 +29,6 @@ impl ErrorTable {
         Self { width: r + 1, rates: vec![0.0; n * (r + 1)] }
     }
 
-    pub fn n(&self) -> usize {
-        self.rates.len() / self.width
-    }
-
     /// Joins two tables entry by entry.
     pub fn join(mut self, other: &Self, join: impl Fn(f64, f64) -> f64) -> Self {
         self.rates.iter_mut().zip(&other.rates).for_each(|(a, &b)| *a = join(*a, b));

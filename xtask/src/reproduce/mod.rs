@@ -6,6 +6,8 @@ mod job;
 mod kernel_ratios;
 mod links;
 mod paper;
+mod thresholds;
+mod tuned;
 mod verdict;
 
 use std::num::NonZeroUsize;
@@ -30,6 +32,9 @@ const FIGURES: &[Entry] = &[
     ("fig8", "Plain and pruned lists with CRC-16, and 5G", error_rates::fig8),
     ("qam", "GF(256) on 256-QAM, against bit LLRs and 5G", links::qam),
     ("ccsk", "GF(64) with CCSK, against bit LLRs and 5G", links::ccsk),
+    ("tuned", "The tuned presets against the paper, 5G and the bound, and a short block", tuned::tuned),
+    ("lengths", "The SNR that shortened and punctured codes need", thresholds::lengths),
+    ("analytic", "Analytic against Monte-Carlo construction", thresholds::analytic),
 ];
 
 fn is_in_paper(name: &str) -> bool {
