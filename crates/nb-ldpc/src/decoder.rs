@@ -104,8 +104,9 @@ impl LdpcDecoder {
         for (symbol, (edges, given)) in self.edges_of_symbols.iter().zip(values.chunks_exact(each)).enumerate() {
             read_symbol(input, given, symbol * each, pmf)?;
             for edge in edges {
-                let row = self.channel[edge.row..][..q].iter_mut();
-                row.zip(&self.tables[edge.to_symbol..]).for_each(|(p, &x)| *p = pmf[usize::from(x)] + TINY);
+                let row = &mut self.channel[edge.row..][..q];
+                row.fill(1.0);
+                multiply_permuted(row, pmf, &self.tables[edge.to_symbol..][..q]);
             }
         }
         self.messages.copy_from_slice(&self.channel);
@@ -131,11 +132,9 @@ impl LdpcDecoder {
             }
             running.fill(1.0);
             for (row, before) in rows.chunks_exact_mut(q).zip(before.chunks_exact(q)).rev() {
-                for ((value, before), after) in row.iter_mut().zip(before).zip(&mut *running) {
-                    (*value, *after) = (*before * *after, *after * *value + TINY);
-                }
+                leave_out(self.level, row, before, running);
                 transform(row);
-                row.iter_mut().for_each(|p| *p = if *p > NOISE_FLOOR { *p } else { NOISE_FLOOR });
+                row.iter_mut().for_each(|p| *p = p.max(NOISE_FLOOR));
             }
         }
     }
@@ -146,12 +145,11 @@ impl LdpcDecoder {
         let q = self.code.field().order();
         let row = |start: usize| -> Range<usize> { start..start + q };
         for (edges, decision) in self.edges_of_symbols.iter().zip(&mut self.decisions) {
-            let (permuted, outgoing) = self.scratch.split_at_mut(q);
+            let outgoing = &mut self.scratch[..];
             for (edge, out) in edges.iter().zip(outgoing.chunks_exact_mut(q)) {
                 out.copy_from_slice(&self.channel[row(edge.row)]);
                 for &(other, table) in &edge.others {
-                    permute(&self.messages[row(other)], &self.tables[row(table)], permuted);
-                    out.iter_mut().zip(&*permuted).for_each(|(p, factor)| *p = *p * factor + TINY);
+                    multiply_permuted(out, &self.messages[row(other)], &self.tables[row(table)]);
                 }
             }
             let likeliest = likeliest_product(&outgoing[..q], &self.messages[row(edges[0].row)]);
@@ -218,12 +216,35 @@ fn transform(row: &mut [f32]) {
     fht(row).expect("q is a power of two");
 }
 
+/// Multiplies each `out[i]` by `values[table[i]]`.
+///
 /// Kept out of the vectorised code, where it would become gather instructions that are slower than plain loads.
 #[inline(never)]
-fn permute(values: &[f32], table: &[u16], out: &mut [f32]) {
+fn multiply_permuted(out: &mut [f32], values: &[f32], table: &[u16]) {
     // The mask changes no index, but spares the bounds checks.
     let Some(mask) = values.len().checked_sub(1) else { return };
-    out.iter_mut().zip(table).for_each(|(out, &x)| *out = values[usize::from(x) & mask]);
+    let values = &values[..=mask];
+    let times = |p: f32, x: u16| p * values[usize::from(x) & mask] + TINY;
+    let ((blocks, rest), (table_blocks, table_rest)) = (out.as_chunks_mut::<4>(), table.as_chunks::<4>());
+    for (block, indices) in blocks.iter_mut().zip(table_blocks) {
+        *block = std::array::from_fn(|i| times(block[i], indices[i]));
+    }
+    rest.iter_mut().zip(table_rest).for_each(|(p, &x)| *p = times(*p, x));
+}
+
+/// Replaces a spectrum by the product of those `before` and `after` it, and takes it into `after`.
+///
+/// Inlined into a loop that runs backwards, this would not be vectorised.
+#[inline(never)]
+fn leave_out(level: SimdLevel, spectrum: &mut [f32], before: &[f32], after: &mut [f32]) {
+    level.vectorize(
+        #[inline(always)]
+        || {
+            for ((value, before), after) in spectrum.iter_mut().zip(before).zip(after) {
+                (*value, *after) = (*before * *after, *after * *value + TINY);
+            }
+        },
+    );
 }
 
 /// Positive floats order as integers do, so with each index written over its product's low bits, one maximum finds it.
