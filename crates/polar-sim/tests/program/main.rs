@@ -4,6 +4,7 @@
 
 mod frames;
 mod harness;
+mod plots;
 #[cfg(all(feature = "mpi", unix))]
 mod ranks;
 #[cfg(unix)]

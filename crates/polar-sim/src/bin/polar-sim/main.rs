@@ -7,6 +7,7 @@ mod design;
 mod failure;
 mod frames;
 mod output;
+mod plotting;
 mod progress;
 mod ranks;
 mod signals;
@@ -38,6 +39,8 @@ enum Command {
     Encode(commands::encode::Args),
     /// Turn LLRs or symbol likelihoods into messages
     Decode(commands::decode::Args),
+    /// Draw run files, AFF3CT traces and tables in one figure
+    Plot(commands::plot::Args),
     /// Add up the run files of shards
     Merge(commands::merge::Args),
     /// Time decoders on a pool of noisy frames
@@ -51,6 +54,7 @@ fn main() -> ExitCode {
         Command::Simulate(args) => commands::simulate::run(args),
         Command::Encode(args) => commands::encode::run(args),
         Command::Decode(args) => commands::decode::run(args),
+        Command::Plot(args) => commands::plot::run(args),
         Command::Merge(args) => commands::merge::run(args),
         Command::Bench(args) => commands::bench::run(args),
     };

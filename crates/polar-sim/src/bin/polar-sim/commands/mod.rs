@@ -4,4 +4,5 @@ pub mod decode;
 pub mod encode;
 pub mod info;
 pub mod merge;
+pub mod plot;
 pub mod simulate;

@@ -10,6 +10,7 @@ use polar_sim::{AnyCode, Progress, Run, Shard, Simulation, StopRules};
 use crate::args::{ANY_CODE_HELP, ChannelArg, SnrArgs, parse_count, parse_threads, parse_time};
 use crate::failure::Failure;
 use crate::output::{RunFormat, note, print};
+use crate::plotting::{PlotOptions, check_plot_path, curves_of_run, save_plot};
 use crate::progress::SweepBar;
 use crate::ranks::Ranks;
 use crate::signals::Signals;
@@ -18,6 +19,7 @@ use crate::signals::Signals;
 const ENDLESS_FRAMES: u64 = 1_000_000;
 
 #[derive(clap::Args)]
+#[command(mut_group("PlotOptions", |options| options.requires("plot")))]
 pub struct Args {
     #[arg(long, help = ANY_CODE_HELP)]
     code: String,
@@ -55,6 +57,11 @@ pub struct Args {
     /// Save to this run file as the sweep goes, and resume from it
     #[arg(short, long, value_name = "RUN.json")]
     output: Option<PathBuf>,
+    /// Draw the results: .svg, or .tex for pgfplots
+    #[arg(long, value_name = "RUN.svg")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    plot_options: PlotOptions,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
@@ -64,6 +71,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let Some(simulation) = ranks.serve_unless_root(built)? else { return Ok(()) };
 
     let mut run = simulation.open()?;
+    if let Some(path) = &args.plot {
+        check_plot_path(path, args.output.as_deref())?;
+        args.plot_options.check(&curves_of_run(&args.code, &run))?;
+    }
     if let Some(path) = args.output.as_ref().filter(|_| !run.points().is_empty()) {
         note(format_args!("resuming {}", path.display()));
     }
@@ -78,6 +89,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if printed.is_ok() && (result.is_ok() || display.has_started) {
         printed = display.finish(&run);
     }
+    if let Some(path) = args.plot.as_ref().filter(|_| !run.points().is_empty()) {
+        printed = save_plot(&curves_of_run(&args.code, &run), &args.plot_options, path).and(printed);
+    }
     result?;
 
     if let Some(signal) = signals.caught().filter(|_| !run.is_complete()) {
@@ -91,6 +105,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
 }
 
 fn build(args: &Args, threads: Option<usize>) -> Result<Simulation, Failure> {
+    if args.format == RunFormat::Aff3ct && args.decoders.len() > 1 {
+        return Err(Failure::usage("an AFF3CT trace holds one curve: run each --decoder alone, on the same seed"));
+    }
     let code = AnyCode::open(&args.code)?;
     let stop = StopRules::new(args.errors)
         .with_max_frames(args.max_frames)

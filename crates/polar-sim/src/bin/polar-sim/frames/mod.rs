@@ -23,6 +23,7 @@ use std::path::Path;
 use element::Element;
 pub use error::{Cause, FrameError, Place};
 use npy::NpyFrames;
+pub use number::parse as parse_number;
 pub use options::ReadOptions;
 use options::{Format, Layout};
 use raw::RawFrames;

@@ -1,0 +1,24 @@
+//! `polar-sim plot`
+
+use std::path::PathBuf;
+
+use crate::failure::Failure;
+use crate::plotting::{PlotOptions, check_plot_path, read_curves, save_plot};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Run files, AFF3CT traces, or tables with columns such as `ebn0,bler`
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The figure: .svg, .tex for pgfplots, or .csv for its points
+    #[arg(short, long, value_name = "OUT.svg")]
+    output: PathBuf,
+    #[command(flatten)]
+    options: PlotOptions,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    check_plot_path(&args.output, args.files.iter().map(PathBuf::as_path))?;
+    let curves = args.files.iter().map(|path| read_curves(path)).collect::<Result<Vec<_>, _>>()?.concat();
+    save_plot(&curves, &args.options, &args.output)
+}
