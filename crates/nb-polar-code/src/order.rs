@@ -63,7 +63,7 @@ impl ReliabilityOrder {
 
     /// Reads a text file of indices, split by white space, commas or semicolons.
     ///
-    /// It may have comments after `#` or `%`, title lines, brackets, and a first column that numbers the rows.
+    /// It may have comments after `#` or `%`, title lines and brackets.
     pub fn parse(bytes: &[u8], direction: Direction) -> Result<Self, CodeError> {
         let text = text::decode(bytes)?;
         let mut rows = Vec::new();
@@ -79,11 +79,10 @@ impl ReliabilityOrder {
                 rows.push(numbers(line, &words)?);
             }
         }
-        // Such a first column repeats indices of the second, so it cannot be part of the order.
-        let is_numbered = |from| rows.iter().zip(from..).all(|(row, number)| row.len() == 2 && row[0] == number);
-        if rows.len() > 1 && (is_numbered(0) || is_numbered(1)) {
-            return Self::new(&rows.iter().map(|row| row[1]).collect::<Vec<_>>(), direction);
-        }
+        // Such a table may give the index of each rank or the rank of each index, and nothing tells which.
+        let counts = |column: usize, from| rows.iter().zip(from..).all(|(row, i)| row.len() == 2 && row[column] == i);
+        let is_numbered = rows.len() > 1 && (0..2).any(|column| counts(column, 0) || counts(column, 1));
+        require(!is_numbered, ORDER, || "one column numbers the rows; keep only the indices, sorted by rank".into())?;
         Self::new(&rows.concat(), direction)
     }
 

@@ -16,7 +16,6 @@ fn every_spelling_gives_the_same_order() {
         "Order for N = 8\n7;6;5;3\n4;2;1;0 % the rest",
         "Q = [8 7 6 4 5 3 2 1];",
         "7.0e+00 6.0 5 3 4 2 1 0",
-        "rank;index\n0;7\n1;6\n2;5\n3;3\n4;4\n5;2\n6;1\n7;0",
     ] {
         let order = ReliabilityOrder::parse(text.as_bytes(), MostReliableFirst).unwrap();
         assert_eq!(order.most_reliable_first(), BEST_FIRST, "{text}");
@@ -48,6 +47,7 @@ fn faults_are_named() {
         ("3 2\nx\n1 0", "line 2: expected a whole number"),
         ("0 1 2 3", "seems to be least reliable first"),
         (AFF3CT, "AFF3CT's format"),
+        ("a;b\n0;3\n1;1\n2;2\n3;0", "one column numbers the rows"),
     ] {
         assert_refused(ReliabilityOrder::parse(text.as_bytes(), MostReliableFirst), cause);
     }
