@@ -149,9 +149,7 @@ impl Cluster {
                             let _ = reports.send(report.unwrap_or(Err(SimError::Failed("a thread panicked".into()))));
                         }
                     };
-                    thread::Builder::new()
-                        .spawn_scoped(scope, work)
-                        .map_err(|cause| SimError::Failed(format!("cannot start a thread: {cause}")))?;
+                    thread::Builder::new().spawn_scoped(scope, work).map_err(SimError::no_thread)?;
                 }
                 while !self.was_told_to_quit {
                     match self.receive(Some(ROOT))? {

@@ -93,7 +93,7 @@ pub(super) fn run(
         let threads =
             (crew.iter_mut().map(|worker| thread::Builder::new().spawn_scoped(scope, || shared.serve(worker))))
                 .collect::<Result<Vec<_>, _>>()
-                .map_err(|cause| SimError::Failed(format!("cannot start a thread: {cause}")))?;
+                .map_err(SimError::no_thread)?;
         let mut next_tick = Instant::now() + first_tick;
         while !shared.is_halted() {
             let mut nap = next_tick.saturating_duration_since(Instant::now());

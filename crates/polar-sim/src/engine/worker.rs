@@ -1,6 +1,8 @@
 //! One thread's decoders, and the loop over frames.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{RwLock, mpsc};
+use std::thread;
 use std::time::Instant;
 
 use nb_polar_decode::Decoder;
@@ -20,16 +22,32 @@ pub(crate) struct Worker {
 
 impl Worker {
     /// One worker for each thread.
+    ///
+    /// They are built on threads that live side by side, so that the allocator keeps their scratch apart.
     pub fn crew(simulation: &Simulation) -> Result<Vec<Self>, SimError> {
-        let hire = |_| {
-            let decoders = simulation.decoders.iter().map(|factory| Ok((factory.label().into(), factory.build()?)));
-            Ok(Self {
-                frames: FrameSource::new(simulation),
-                decoders: decoders.collect::<Result<_, SimError>>()?,
-                decoded: vec![0; simulation.code.k()],
-            })
-        };
-        (0..simulation.threads).map(hire).collect()
+        let gate = &RwLock::new(());
+        thread::scope(|scope| {
+            let _closed_until_all_are_built = gate.write();
+            let (sender, built) = mpsc::channel();
+            for sender in std::iter::repeat_n(sender, simulation.threads) {
+                let build = move || {
+                    let _ = sender.send(Self::new(simulation));
+                    drop(sender);
+                    drop(gate.read());
+                };
+                thread::Builder::new().spawn_scoped(scope, build).map_err(SimError::no_thread)?;
+            }
+            built.iter().collect()
+        })
+    }
+
+    fn new(simulation: &Simulation) -> Result<Self, SimError> {
+        let decoders = simulation.decoders.iter().map(|factory| Ok((factory.label().into(), factory.build()?)));
+        Ok(Self {
+            frames: FrameSource::new(simulation),
+            decoders: decoders.collect::<Result<_, SimError>>()?,
+            decoded: vec![0; simulation.code.k()],
+        })
     }
 
     /// Runs the job's frames, or only the first few if `halt` is raised.

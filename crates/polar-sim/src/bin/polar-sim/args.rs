@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use nb_polar_code::Code;
-use polar_sim::{AnyCode, SimulationBuilder, SnrList};
+use nb_polar_decode::DecoderSpec;
+use polar_sim::{AnyCode, DecoderFactory, Simulation, SimulationBuilder, SnrList};
 use qary_channel::ChannelSpec;
 
 use crate::failure::Failure;
@@ -11,6 +12,36 @@ use crate::failure::Failure;
 /// Help for a `--code` that takes every family.
 pub const ANY_CODE_HELP: &str = "A code file, a run file, a preset (paper, paper-crc16, tuned-sc, tuned-list) or a \
     reference code (ldpc, ldpc:q=Q,n=SYMBOLS, ldpc:file=PATH, 5g, 5g-crc16, 5g:n=BITS,k=BITS,crc=BITS)";
+
+/// The frames and decoders of `simulate` and `bench`.
+#[derive(clap::Args)]
+pub struct Experiment {
+    #[arg(long, help = ANY_CODE_HELP)]
+    pub code: String,
+    /// sc, scf:flips=50, sco, scl:list=8[,delta1=1e-6,delta2=1e-5] or bp:iterations=20; several see the same frames
+    #[arg(long = "decoder", value_name = "SPEC", required = true)]
+    pub decoders: Vec<DecoderSpec>,
+    #[command(flatten)]
+    snr: SnrArgs,
+    #[command(flatten)]
+    channel: ChannelArg,
+    /// The seed of all messages and noise
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+}
+
+impl Experiment {
+    pub fn open(&self) -> Result<(AnyCode, Vec<DecoderFactory>), Failure> {
+        let code = AnyCode::open(&self.code)?;
+        let decoders = self.decoders.iter().map(|spec| code.decoder(spec)).collect::<Result<_, _>>()?;
+        Ok((code, decoders))
+    }
+
+    pub fn builder(&self, code: &AnyCode, decoders: &[DecoderFactory]) -> SimulationBuilder {
+        let builder = Simulation::builder(code.clone()).channel(self.channel.channel.build()).seed(self.seed);
+        decoders.iter().cloned().fold(self.snr.apply(builder), SimulationBuilder::decoder)
+    }
+}
 
 /// The polar code that CODE names: a code file, a run file or a preset.
 pub fn load_code(name: &str) -> Result<Code, Failure> {

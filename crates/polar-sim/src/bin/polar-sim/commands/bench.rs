@@ -2,35 +2,25 @@
 
 use std::time::{Duration, Instant};
 
-use nb_polar_decode::{Decoder, DecoderSpec, MEMORY_LIMIT};
+use nb_polar_decode::{Decoder, MEMORY_LIMIT};
 use polar_sim::{AnyCode, CodeFamily, Simulation, StopRules};
 use qary_channel::{Received, Snr, Soft};
 use serde::Serialize;
 
-use crate::args::{ANY_CODE_HELP, ChannelArg, SnrArgs, parse_count, parse_time};
+use crate::args::{Experiment, parse_count, parse_time};
 use crate::failure::Failure;
 use crate::output::{note, print};
 
 #[derive(clap::Args)]
 pub struct Args {
-    #[arg(long, help = ANY_CODE_HELP)]
-    code: String,
-    /// The decoder to time, as for simulate; may be given several times
-    #[arg(long = "decoder", value_name = "SPEC", required = true)]
-    decoders: Vec<DecoderSpec>,
     #[command(flatten)]
-    snr: SnrArgs,
-    #[command(flatten)]
-    channel: ChannelArg,
+    experiment: Experiment,
     /// Distinct noisy frames in the pool
     #[arg(long, value_name = "N", default_value = "1000", value_parser = parse_count)]
     frames: u64,
     /// Go over the pool again and again for this long, for each decoder and SNR
     #[arg(long, value_name = "TIME", default_value = "1s", value_parser = parse_time)]
     time: Duration,
-    /// The seed of all messages and noise
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    seed: u64,
     /// How to print the results
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
@@ -65,21 +55,14 @@ struct Frame {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let code = AnyCode::open(&args.code)?;
-    let factories = args.decoders.iter().map(|spec| code.decoder(spec)).collect::<Result<Vec<_>, _>>()?;
-    let builder = |decoder: usize| {
-        Simulation::builder(code.clone())
-            .decoder(factories[decoder].clone())
-            .channel(args.channel.channel.build())
-            .stop(StopRules::new(u64::MAX).with_max_frames(args.frames))
-            .seed(args.seed)
-            .threads(1)
-    };
+    let (code, factories) = args.experiment.open()?;
+    let whole_pool = StopRules::new(u64::MAX).with_max_frames(args.frames);
+    let builder = |decoder| args.experiment.builder(&code, &factories[decoder..=decoder]).stop(whole_pool).threads(1);
     if cfg!(debug_assertions) {
         note("warning: this is a debug build; time one made with --release");
     }
     let width = factories.iter().map(|factory| factory.label().len()).fold(7, usize::max);
-    let sweep = args.snr.apply(builder(0)).build()?;
+    let sweep = builder(0).build()?;
     let mut timings = Vec::new();
     for snr_db in sweep.snr_db() {
         let pool = draw_pool(&sweep, snr_db, args.frames)?;

@@ -4,10 +4,9 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use nb_polar_decode::DecoderSpec;
-use polar_sim::{AnyCode, Progress, Run, Shard, Simulation, StopRules};
+use polar_sim::{Progress, Run, Shard, Simulation, StopRules};
 
-use crate::args::{ANY_CODE_HELP, ChannelArg, SnrArgs, parse_count, parse_threads, parse_time};
+use crate::args::{Experiment, parse_count, parse_threads, parse_time};
 use crate::failure::Failure;
 use crate::output::{RunFormat, note, print};
 use crate::plotting::{PlotOptions, check_plot_path, curves_of_run, save_plot};
@@ -21,15 +20,8 @@ const ENDLESS_FRAMES: u64 = 1_000_000;
 #[derive(clap::Args)]
 #[command(mut_group("PlotOptions", |options| options.requires("plot")))]
 pub struct Args {
-    #[arg(long, help = ANY_CODE_HELP)]
-    code: String,
-    /// sc, scf:flips=50, sco, scl:list=8[,delta1=1e-6,delta2=1e-5] or bp:iterations=20; several see the same frames
-    #[arg(long = "decoder", value_name = "SPEC", required = true)]
-    decoders: Vec<DecoderSpec>,
     #[command(flatten)]
-    snr: SnrArgs,
-    #[command(flatten)]
-    channel: ChannelArg,
+    experiment: Experiment,
     /// Leave a point at this many block errors
     #[arg(long, value_name = "N", default_value = "100", value_parser = parse_count)]
     errors: u64,
@@ -42,9 +34,6 @@ pub struct Args {
     /// End a decoder's sweep with its first point below this BLER
     #[arg(long, value_name = "BLER")]
     min_bler: Option<f64>,
-    /// The seed of all messages and noise
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    seed: u64,
     /// Threads; they never change a count [default: all cores, or 1 for each MPI rank]
     #[arg(long, value_name = "N", value_parser = parse_threads)]
     threads: Option<usize>,
@@ -73,7 +62,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let mut run = simulation.open()?;
     if let Some(path) = &args.plot {
         check_plot_path(path, args.output.as_deref())?;
-        args.plot_options.check(&curves_of_run(&args.code, &run))?;
+        args.plot_options.check(&curves_of_run(&args.experiment.code, &run))?;
     }
     if let Some(path) = args.output.as_ref().filter(|_| !run.points().is_empty()) {
         note(format_args!("resuming {}", path.display()));
@@ -90,7 +79,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         printed = display.finish(&run);
     }
     if let Some(path) = args.plot.as_ref().filter(|_| !run.points().is_empty()) {
-        printed = save_plot(&curves_of_run(&args.code, &run), &args.plot_options, path).and(printed);
+        printed = save_plot(&curves_of_run(&args.experiment.code, &run), &args.plot_options, path).and(printed);
     }
     result?;
 
@@ -105,27 +94,20 @@ pub fn run(args: Args) -> Result<(), Failure> {
 }
 
 fn build(args: &Args, threads: Option<usize>) -> Result<Simulation, Failure> {
-    if args.format == RunFormat::Aff3ct && args.decoders.len() > 1 {
+    if args.format == RunFormat::Aff3ct && args.experiment.decoders.len() > 1 {
         return Err(Failure::usage("an AFF3CT trace holds one curve: run each --decoder alone, on the same seed"));
     }
-    let code = AnyCode::open(&args.code)?;
+    let (code, decoders) = args.experiment.open()?;
     let stop = StopRules::new(args.errors)
         .with_max_frames(args.max_frames)
         .with_max_time(args.max_time)
         .with_min_bler(args.min_bler);
-    let mut builder = Simulation::builder(code.clone())
-        .channel(args.channel.channel.build())
-        .stop(stop)
-        .seed(args.seed)
-        .shard(args.shard.unwrap_or(Shard::WHOLE))
-        .threads(threads);
-    for spec in &args.decoders {
-        builder = builder.decoder(code.decoder(spec)?);
-    }
+    let shard = args.shard.unwrap_or(Shard::WHOLE);
+    let mut builder = args.experiment.builder(&code, &decoders).stop(stop).shard(shard).threads(threads);
     if let Some(path) = &args.output {
         builder = builder.output(path);
     }
-    Ok(args.snr.apply(builder).build()?)
+    Ok(builder.build()?)
 }
 
 /// What the user sees. A table grows as each SNR ends; the other formats come at the end.
