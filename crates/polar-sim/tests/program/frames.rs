@@ -36,7 +36,7 @@ fn every_family_and_decoder_gives_the_messages_back() {
     let desk = desk();
     let polar = ["sc", "sc:exact=true", "scf:flips=5", "scl:list=4", "bp:iterations=20"];
     for (code, k, length, decoders) in
-        [("crc.toml", 24, 61, &polar[..]), ("5g:n=100,k=40,crc=11", 40, 100, &["sc", "scl:list=4"])]
+        [("crc.toml", 24, 61, &polar[..]), ("5g:n=100,k=40,crc=11", 40, 100, &["sc", "scl:list=4"]), ("ldpc", 512, 1024, &["bp:iterations=5"])]
     {
         let (messages, codewords) = encode(&desk, code, k);
         assert!(codewords.lines().all(|codeword| codeword.len() == length));

@@ -5,6 +5,7 @@
 mod frames;
 mod harness;
 mod plots;
+mod import;
 #[cfg(all(feature = "mpi", unix))]
 mod ranks;
 #[cfg(unix)]

@@ -35,6 +35,8 @@ enum Command {
     Info(commands::info::Args),
     /// Measure error rates over a range of SNRs
     Simulate(commands::simulate::Args),
+    /// Make a code file from a reliability order or AFF3CT's frozen-bit file
+    Import(commands::import::Args),
     /// Turn messages into codewords
     Encode(commands::encode::Args),
     /// Turn LLRs or symbol likelihoods into messages
@@ -52,6 +54,7 @@ fn main() -> ExitCode {
         Command::Construct(args) => commands::construct::run(*args),
         Command::Info(args) => commands::info::run(args),
         Command::Simulate(args) => commands::simulate::run(args),
+        Command::Import(args) => commands::import::run(args),
         Command::Encode(args) => commands::encode::run(args),
         Command::Decode(args) => commands::decode::run(args),
         Command::Plot(args) => commands::plot::run(args),

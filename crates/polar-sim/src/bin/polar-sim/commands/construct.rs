@@ -86,7 +86,7 @@ fn parse_alpha(text: &str) -> Result<Elements, &'static str> {
     elements.map(Elements).map_err(|_| "expected `search`, a field element, or one for each stage with commas between")
 }
 
-fn parse_polynomial(text: &str) -> Result<u32, &'static str> {
+pub fn parse_polynomial(text: &str) -> Result<u32, &'static str> {
     let hexadecimal = text.strip_prefix("0x").or(text.strip_prefix("0X"));
     let number = hexadecimal.map_or(text.parse(), |digits| u32::from_str_radix(digits, 16));
     number.map_err(|_| "expected a number of at most 32 bits, such as 285 or 0x11d")

@@ -6,3 +6,4 @@ pub mod info;
 pub mod merge;
 pub mod plot;
 pub mod simulate;
+pub mod import;
