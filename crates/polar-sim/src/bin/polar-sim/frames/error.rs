@@ -86,6 +86,8 @@ pub enum Cause {
     DecimalOrSeparator { text: String },
     #[error("line {line} may be column numbers; give --skip-lines {line} if it is, or else --no-header")]
     CountingRow { line: u64 },
+    #[error("the columns are numbered out of order; sort them, or give --skip-lines {line} to take them as they stand")]
+    ShuffledColumns { line: u64 },
     #[error("wrong length: expected {shape}, found {found}{hint}")]
     WrongLength { shape: Shape, found: usize, hint: &'static str },
     #[error("wrong length: expected {expected} as on the lines before, found {found} values")]

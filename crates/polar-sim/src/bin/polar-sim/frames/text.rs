@@ -173,6 +173,9 @@ impl RowParser {
         let has_corner = cells.len() == filled.len() + 1;
         let fills_a_row =
             filled.len() == self.shape.width() || matches!(self.shape, Shape::Symbols { q, .. } if q == filled.len());
+        if fills_a_row && filled.len() >= SURE_COUNT && title::is_shuffled(filled) {
+            return Err(Cause::ShuffledColumns { line });
+        }
         let numbers_columns = title::counts_up(filled)
             && (has_corner || (fills_a_row && filled.len() > 2))
             && !self.header.as_ref().is_some_and(|header| header.needs_labels);
@@ -205,7 +208,10 @@ impl RowParser {
         if skipped >= cells.len() {
             return Err(Cause::WrongLength { shape: self.shape, found: 0, hint: "" });
         }
-        Ok(without_margin(&cells[skipped..]))
+        let cells = &cells[skipped..];
+        let filled = without_margin(cells);
+        // In a row of just the right length, an empty first cell is a missing value and no margin.
+        Ok(if cells.len() == self.shape.width() && filled.len() > 1 { cells } else { filled })
     }
 
     /// Decides whether commas with digits on both sides, in a line with no other sign, are decimal marks.
@@ -257,7 +263,8 @@ impl RowParser {
                 let hint = match position {
                     1 if count == self.shape.width() + 1 => "; if the first column holds labels, give --skip-columns 1",
                     _ if cells::starts_with_cell_error(cell) => "; the spreadsheet has lost this value",
-                    _ if self.in_data => "",
+                    _ if position > self.shape.width() => "; remove the columns to the right of the frame",
+                    _ if self.in_data || count >= self.shape.width() => "",
                     _ => "; --skip-lines skips a title",
                 };
                 Err(Cause::Unreadable { position, text: excerpt(cell), hint })

@@ -46,3 +46,12 @@ fn values_in(token: &str, shape: Shape) -> usize {
 pub fn counts_up(cells: &[&str]) -> bool {
     (0..2).any(|first| cells.iter().zip(first..).all(|(cell, expected)| cell.parse::<usize>() == Ok(expected)))
 }
+
+/// Whether the cells are numbered names, such as `llr0, llr1, llr10, llr2`, that are not in the order of their numbers.
+pub fn is_shuffled(cells: &[&str]) -> bool {
+    let name = cells.first().map_or("", |cell| cell.trim_end_matches(|c: char| c.is_ascii_digit()));
+    let numbers: Option<Vec<usize>> = cells.iter().map(|cell| cell.strip_prefix(name)?.parse().ok()).collect();
+    let Some(mut numbers) = numbers.filter(|numbers| !numbers.is_sorted()) else { return false };
+    numbers.sort_unstable();
+    (0..2).any(|first| numbers.iter().copied().eq(first..first + cells.len()))
+}

@@ -82,6 +82,15 @@ fn long_rows_of_column_numbers_are_headers() {
 }
 
 #[test]
+fn columns_that_are_numbered_out_of_order_are_refused() {
+    for header in ["x1,x10,x2,x3,x4,x5,x6,x7,x8,x9", "9,8,7,6,5,4,3,2,1,0"] {
+        let text = format!("{header}\n{}", "0.5,".repeat(10));
+        assert_refused(&text, Shape::Llrs(10), "", "line 1: the columns are numbered out of order");
+        assert_eq!(read(&text, Shape::Llrs(10), "--skip-lines 1"), Ok(vec![vec![0.5; 10]]));
+    }
+}
+
+#[test]
 fn damage_is_named_with_its_line() {
     for (text, cause) in [
         ("1 2 3 5\n\n1 2 3\n", "line 3: wrong length: expected 4 LLRs, found 3"),
@@ -92,6 +101,7 @@ fn damage_is_named_with_its_line() {
         ("1 2 3 5\nTotal 2 3 5\n", "line 2: value 1, \"Total\""),
         ("#NAME?;1;2;3\n1;2;3;5\n", "line 1: value 1, \"#NAME?\", is not a number; the spreadsheet"),
         ("1;2;3;5\n####;1;2;3\n", "line 2: value 1"),
+        (",2,3,5\n", "line 1: value 1 is missing"),
         ("1,,2,3,4\n", "line 1: value 2 is missing"),
         ("1 2 3 50%\n", "value 4, \"50%\""),
         ("1,5 2,5\n", "expected 4 LLRs, found 2"),
