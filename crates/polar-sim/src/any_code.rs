@@ -54,8 +54,13 @@ impl AnyCode {
 
     /// The code that a run was made with, if it is of a built-in family.
     pub fn of_run(run: &Run) -> Result<Self, SimError> {
-        let (name, definition) = (run.code().name(), run.code().definition());
-        let kind = match run.code().family() {
+        Self::from_definition(run.code().family(), run.code().definition(), run.code().name())
+    }
+
+    /// The code that has this [`family`](CodeFamily::family) and [`definition`](CodeFamily::definition).
+    #[doc(hidden)]
+    pub fn from_definition(family: &str, definition: &str, name: &str) -> Result<Self, SimError> {
+        let kind = match family {
             NB_POLAR => Code::from_toml(definition).map(Kind::Polar).map_err(|cause| cause.to_string()),
             NR_POLAR => parse_nr(definition, None).map(Kind::Nr),
             NB_LDPC => LdpcCode::from_text(definition).map(Kind::Ldpc).map_err(|cause| cause.to_string()),
@@ -74,6 +79,15 @@ impl AnyCode {
     #[must_use]
     pub fn with_name(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
+    }
+
+    /// The code's CRC, if it has one.
+    pub fn crc(&self) -> Option<&Crc> {
+        match &self.kind {
+            Kind::Polar(code) => code.crc(),
+            Kind::Nr(code) => code.crc(),
+            Kind::Ldpc(_) => None,
+        }
     }
 
     /// The polar code, unless this is a reference code.

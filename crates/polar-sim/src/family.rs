@@ -87,6 +87,11 @@ impl DecoderFactory {
         &self.record.label
     }
 
+    /// The bytes that one decoder takes, as far as they were stated.
+    pub fn memory(&self) -> u64 {
+        self.memory
+    }
+
     /// Builds one decoder.
     pub fn build(&self) -> Result<Box<dyn Decoder>, SimError> {
         (self.build)().map_err(|cause| match cause.to_string() {

@@ -35,9 +35,11 @@ fn write_llrs(desk: &Desk, codewords: &str, zero: &str, one: &str) {
 fn every_family_and_decoder_gives_the_messages_back() {
     let desk = desk();
     let polar = ["sc", "sc:exact=true", "scf:flips=5", "scl:list=4", "bp:iterations=20"];
-    for (code, k, length, decoders) in
-        [("crc.toml", 24, 61, &polar[..]), ("5g:n=100,k=40,crc=11", 40, 100, &["sc", "scl:list=4"]), ("ldpc", 512, 1024, &["bp:iterations=5"])]
-    {
+    for (code, k, length, decoders) in [
+        ("crc.toml", 24, 61, &polar[..]),
+        ("5g:n=100,k=40,crc=11", 40, 100, &["sc", "scl:list=4"]),
+        ("ldpc", 512, 1024, &["bp:iterations=5"]),
+    ] {
         let (messages, codewords) = encode(&desk, code, k);
         assert!(codewords.lines().all(|codeword| codeword.len() == length));
         for (zero, one) in [("4.5", "-4.5"), ("Inf", "-Inf"), ("1e30", "-1e300")] {

@@ -11,7 +11,9 @@ use crate::failure::Failure;
 use crate::output::print;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example: polar-sim import sequence.txt --order least-reliable-first --n 256 --k 128 -o code.toml")]
+#[command(
+    after_help = "Example: polar-sim import sequence.txt --order least-reliable-first --n 256 --k 128 -o code.toml"
+)]
 pub struct Args {
     /// The indices of all inputs, counted from 0 or from 1
     file: PathBuf,
@@ -80,7 +82,8 @@ impl Args {
             Order::LeastReliableFirst => ReliabilityOrder::parse(bytes, Direction::LeastReliableFirst),
             Order::Aff3ct => ReliabilityOrder::from_aff3ct(bytes),
         })?;
-        let field = self.polynomial.map_or(Field::new(self.q), |polynomial| Field::with_polynomial(self.q, polynomial))?;
+        let field =
+            self.polynomial.map_or(Field::new(self.q), |polynomial| Field::with_polynomial(self.q, polynomial))?;
         let crc = match (self.crc, self.crc_polynomial) {
             (None, _) | (Some(0), None) => None,
             (Some(bits), None) => Some(Crc::standard(bits)?),
