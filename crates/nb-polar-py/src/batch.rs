@@ -1,0 +1,173 @@
+//! Spreads a batch of frames over threads, with the GIL released and Ctrl-C obeyed.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use nb_polar_decode::MEMORY_LIMIT;
+use polar_sim::BoxError;
+use pyo3::exceptions::PyMemoryError;
+use pyo3::prelude::*;
+
+use crate::errors::value_error;
+
+/// How often the calling thread takes the GIL to let Python handle signals.
+const SIGNAL_PERIOD: Duration = Duration::from_millis(50);
+/// Enough frames to hide the cost of the queue's lock, and to use whole cache lines of a transposed batch.
+const LARGEST_SHARE: usize = 16;
+
+/// Workers of one kind, each with its scratch. They are built when first needed and kept for the next batch.
+pub struct Pool<W> {
+    build: Box<dyn Fn() -> Result<W, BoxError> + Send + Sync>,
+    /// The bytes that one worker takes.
+    memory: u64,
+    idle: Mutex<Vec<W>>,
+}
+
+impl<W: Send> Pool<W> {
+    pub fn new(memory: u64, build: impl Fn() -> Result<W, BoxError> + Send + Sync + 'static) -> Self {
+        Self { build: Box::new(build), memory, idle: Mutex::default() }
+    }
+
+    /// Fails now if no worker can be built.
+    pub fn prepare(&self) -> PyResult<()> {
+        self.with_worker(|_| Ok(()))
+    }
+
+    /// Has a worker `fill` each frame's slot of the output, given the frame's index. Of several bad frames, the
+    /// first is reported.
+    pub fn run<S: Send>(
+        &self,
+        py: Python<'_>,
+        threads: Option<usize>,
+        slots: impl ExactSizeIterator<Item = S> + Send,
+        fill: impl Fn(&mut W, usize, S) -> Result<(), BoxError> + Sync,
+    ) -> PyResult<()> {
+        let threads = self.threads(threads, slots.len())?;
+        let queue = Queue {
+            share: (slots.len() / (8 * threads)).clamp(1, LARGEST_SHARE),
+            slots: Mutex::new(slots.enumerate()),
+            abandoned: AtomicBool::new(false),
+            first_refusal: Mutex::new(None),
+        };
+        let help = || self.with_worker(|worker| queue.work(worker, &fill, || Ok(())));
+        let lead = || self.with_worker(|worker| queue.work(worker, &fill, signal_checker()));
+        py.detach(|| run_beside(threads - 1, help, lead, &queue.abandoned))?;
+        match lock(&queue.first_refusal).take() {
+            Some((frame, cause)) => Err(value_error(format_args!("frame {frame}: {cause}"))),
+            None => Ok(()),
+        }
+    }
+
+    fn threads(&self, asked: Option<usize>, frames: usize) -> PyResult<usize> {
+        let fitting = usize::try_from(MEMORY_LIMIT / self.memory.max(1)).unwrap_or(usize::MAX).max(1);
+        match asked.map(|threads| threads.min(frames).max(1)) {
+            _ if frames <= 1 => Ok(1),
+            Some(threads) if threads <= fitting => Ok(threads),
+            Some(threads) => Err(PyMemoryError::new_err(format!(
+                "{threads} decoders of {} MiB pass the limit of {} MiB; use fewer threads or a smaller list",
+                self.memory.div_ceil(1 << 20),
+                MEMORY_LIMIT >> 20
+            ))),
+            None => Ok(thread::available_parallelism().map_or(1, usize::from).min(fitting).min(frames)),
+        }
+    }
+
+    fn with_worker(&self, job: impl FnOnce(&mut W) -> PyResult<()>) -> PyResult<()> {
+        let idle = lock(&self.idle).pop();
+        let mut worker = idle.map_or_else(&self.build, Ok).map_err(value_error)?;
+        let result = job(&mut worker);
+        lock(&self.idle).push(worker);
+        result
+    }
+}
+
+struct Queue<I> {
+    slots: Mutex<I>,
+    share: usize,
+    abandoned: AtomicBool,
+    first_refusal: Mutex<Option<(usize, BoxError)>>,
+}
+
+impl<S, I: Iterator<Item = (usize, S)>> Queue<I> {
+    fn work<W>(
+        &self,
+        worker: &mut W,
+        fill: impl Fn(&mut W, usize, S) -> Result<(), BoxError>,
+        mut after_frame: impl FnMut() -> PyResult<()>,
+    ) -> PyResult<()> {
+        let mut share = Vec::with_capacity(self.share);
+        // After a refusal the shares already taken are finished, since they may hold an earlier bad frame.
+        while lock(&self.first_refusal).is_none() {
+            share.extend(lock(&self.slots).by_ref().take(self.share));
+            if share.is_empty() {
+                break;
+            }
+            for (frame, slot) in share.drain(..) {
+                if self.abandoned.load(Relaxed) {
+                    return Ok(());
+                }
+                if let Err(cause) = fill(worker, frame, slot) {
+                    let mut first = lock(&self.first_refusal);
+                    *first = first.take().filter(|(earlier, _)| *earlier < frame).or(Some((frame, cause)));
+                    return Ok(());
+                }
+                after_frame()?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Runs `help` on `helpers` new threads and `lead` on this one, which then watches for signals until all are done.
+/// If this thread fails, `abandoned` tells the others to stop.
+pub fn run_beside(
+    helpers: usize,
+    help: impl Fn() -> PyResult<()> + Sync,
+    lead: impl FnOnce() -> PyResult<()>,
+    abandoned: &AtomicBool,
+) -> PyResult<()> {
+    thread::scope(|scope| {
+        let supervise = || {
+            let (sender, results) = mpsc::channel();
+            for _ in 0..helpers {
+                let (sender, help) = (sender.clone(), &help);
+                thread::Builder::new().spawn_scoped(scope, move || drop(sender.send(help())))?;
+            }
+            drop(sender);
+            lead()?;
+            loop {
+                match results.recv_timeout(SIGNAL_PERIOD) {
+                    Ok(result) => result?,
+                    Err(RecvTimeoutError::Timeout) => check_signals()?,
+                    Err(RecvTimeoutError::Disconnected) => return Ok(()),
+                }
+            }
+        };
+        supervise().inspect_err(|_| abandoned.store(true, Relaxed))
+    })
+}
+
+/// Lets Python run its signal handlers; that of Ctrl-C raises `KeyboardInterrupt`.
+pub fn check_signals() -> PyResult<()> {
+    // A daemon thread may outlive the interpreter.
+    Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()))
+}
+
+fn signal_checker() -> impl FnMut() -> PyResult<()> {
+    let mut checked = Instant::now();
+    move || {
+        if checked.elapsed() >= SIGNAL_PERIOD {
+            check_signals()?;
+            checked = Instant::now();
+        }
+        Ok(())
+    }
+}
+
+/// A panic is passed on when its thread is joined, so poison adds nothing.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
