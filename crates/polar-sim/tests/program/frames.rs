@@ -19,7 +19,8 @@ fn desk() -> Desk {
 
 /// Two messages of `k` bits, and their codewords.
 fn encode(desk: &Desk, code: &str, k: usize) -> (String, String) {
-    let message = |step: usize| (0..k).map(|i| if (i * step + i / 7) % 3 == 0 { '1' } else { '0' }).collect::<String>();
+    let message =
+        |step: usize| (0..k).map(|i| if (i * step + i / 7).is_multiple_of(3) { '1' } else { '0' }).collect::<String>();
     let messages = format!("{}\n{}\n", message(1), message(2));
     fs::write(desk.path("messages.txt"), &messages).unwrap();
     (messages, desk.stdout(&format!("encode --code {code} messages.txt")))

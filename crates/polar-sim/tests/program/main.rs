@@ -4,8 +4,8 @@
 
 mod frames;
 mod harness;
-mod plots;
 mod import;
+mod plots;
 #[cfg(all(feature = "mpi", unix))]
 mod ranks;
 #[cfg(unix)]

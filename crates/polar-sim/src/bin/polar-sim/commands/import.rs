@@ -8,7 +8,7 @@ use polar_sim::write_atomically;
 
 use super::construct::parse_polynomial;
 use crate::failure::Failure;
-use crate::output::print;
+use crate::output::{note, print};
 
 #[derive(clap::Args)]
 #[command(
@@ -82,6 +82,9 @@ impl Args {
             Order::LeastReliableFirst => ReliabilityOrder::parse(bytes, Direction::LeastReliableFirst),
             Order::Aff3ct => ReliabilityOrder::from_aff3ct(bytes),
         })?;
+        if order.n() > 8 && order.most_reliable_first().is_sorted_by(|a, b| a > b) {
+            note("warning: the indices just count, like row numbers; is this the right column?");
+        }
         let field =
             self.polynomial.map_or(Field::new(self.q), |polynomial| Field::with_polynomial(self.q, polynomial))?;
         let crc = match (self.crc, self.crc_polynomial) {
