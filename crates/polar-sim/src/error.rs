@@ -12,9 +12,10 @@ pub enum SimError {
     Invalid(String),
     /// The decoders of all threads together would pass the memory limit.
     #[error(
-        "the decoders need {} MiB on {threads} thread(s), past the limit of {} MiB; use fewer threads or a smaller list",
+        "the decoders need {} MiB on {threads} thread(s), past the limit of {} MiB; use {}a smaller list or code",
         needed.div_ceil(1 << 20),
-        limit >> 20
+        limit >> 20,
+        if *threads > 1 { "fewer threads, or " } else { "" }
     )]
     #[non_exhaustive]
     Memory {
