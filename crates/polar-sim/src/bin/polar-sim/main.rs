@@ -34,7 +34,7 @@ enum Command {
     /// Describe a code and predict its block error rate
     Info(commands::info::Args),
     /// Measure error rates over a range of SNRs
-    Simulate(commands::simulate::Args),
+    Simulate(Box<commands::simulate::Args>),
     /// Make a code file from a reliability order or AFF3CT's frozen-bit file
     Import(commands::import::Args),
     /// Turn messages into codewords
@@ -53,7 +53,7 @@ fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Construct(args) => commands::construct::run(*args),
         Command::Info(args) => commands::info::run(args),
-        Command::Simulate(args) => commands::simulate::run(args),
+        Command::Simulate(args) => commands::simulate::run(*args),
         Command::Import(args) => commands::import::run(args),
         Command::Encode(args) => commands::encode::run(args),
         Command::Decode(args) => commands::decode::run(args),
