@@ -260,7 +260,7 @@ impl<'a> Construction<'a> {
             .per_position(code, SEARCH_WORK)
     }
 
-    /// Races `searched`, a second search from its measured error rates, and the best kernels without multipliers.
+    /// Races `searched`, a second search from its measured error rates, and the best kernels with multipliers and without.
     fn choose_multipliers(&mut self, searched: &Code) -> Result<Code> {
         let plain = searched.to_builder().multipliers(&vec![1; self.n]).build()?;
         let Analysis { general, shapes: Some(mut shapes) } = self.analysis(&plain)? else {
@@ -272,8 +272,10 @@ impl<'a> Construction<'a> {
         let snr = self.snr_for(searched, RACE_BLER)?;
         let (bler, measured) = self.race("per position", searched, snr)?;
         let refined = self.search_positions(searched, Some(&measured))?;
+        let both = self.search_positions(&per_stage, None)?;
         let mut best = (bler, searched.clone());
-        for (name, code) in [("per position, refined", refined), ("per stage", per_stage), ("one ratio", one_ratio)] {
+        let names = ["per position, refined", "per stage and position", "per stage", "one ratio"];
+        for (name, code) in names.into_iter().zip([refined, both, per_stage, one_ratio]) {
             if let Some(code) = self.fit(&code)? {
                 let (bler, _) = self.race(name, &code, snr)?;
                 best = if bler < best.0 { (bler, code) } else { best };

@@ -14,10 +14,10 @@ use crate::layout::Layout;
 use crate::monte_carlo::Experiment;
 
 /// Most of the rivals' probability lies in paths that are less likely than the sent one. So a list of L holds on until
-/// they outweigh it L^this times. Fitted to simulated lists of 8 to 256.
-const REACH_EXPONENT: f64 = 1.5;
+/// they outweigh it L^this times. Fitted to simulated lists of 4 to 256, as is the next.
+const REACH_EXPONENT: f64 = 2.1;
 /// All codewords cause about this many times the errors of the lightest ones.
-const HEAVIER_WORDS: f64 = 2.0;
+const HEAVIER_WORDS: f64 = 4.0;
 const PARTS: usize = 64;
 
 /// What matters of a list decoder.
