@@ -16,7 +16,7 @@ use crate::errors::value_error;
 /// How often the calling thread takes the GIL to let Python handle signals.
 const SIGNAL_PERIOD: Duration = Duration::from_millis(50);
 /// Enough frames to hide the cost of the queue's lock, and to use whole cache lines of a transposed batch.
-const LARGEST_SHARE: usize = 16;
+pub const LARGEST_SHARE: usize = 16;
 
 /// Workers of one kind, each with its scratch. They are built when first needed and kept for the next batch.
 pub struct Pool<W> {

@@ -1,10 +1,14 @@
-//! A NumPy batch of soft values, read in place one frame at a time.
+//! A NumPy batch of soft values, read in place or a few frames at a time.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use numpy::PyReadonlyArray3;
-use numpy::ndarray::{ArrayView2, ArrayView3, Axis};
+use numpy::ndarray::{ArrayView1, ArrayView3, Axis};
 use polar_sim::{Soft, SoftKind};
 use pyo3::prelude::*;
 
+use crate::batch::LARGEST_SHARE;
 use crate::errors::value_error;
 
 /// Frames × rows × values, with any strides. LLRs have one row, and symbols a row each.
@@ -33,7 +37,8 @@ impl Batch<'_> {
             Floats::Double(array) => View::Double(array.as_array()),
             Floats::Half(array) => View::Half(array.as_array()),
         };
-        Ok(Samples { view, swapped: self.1, kind })
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Ok(Samples { view, swapped: self.1, kind, id: COUNT.fetch_add(1, Relaxed) })
     }
 }
 
@@ -48,56 +53,93 @@ pub struct Samples<'a> {
     view: View<'a>,
     swapped: bool,
     kind: SoftKind,
+    /// Scratch outlives a batch, and must not pass its frames off as those of the next.
+    id: u64,
 }
 
-/// A worker's room for a frame that cannot be read in place.
+/// A worker's room for frames that cannot be read in place.
 #[derive(Default)]
 pub struct Scratch {
-    wide: Vec<f64>,
+    singles: Block<f32>,
+    doubles: Block<f64>,
     narrow: Vec<f32>,
 }
 
 impl Samples<'_> {
     pub fn frame<'a>(&'a self, index: usize, scratch: &'a mut Scratch) -> Soft<'a> {
-        let Scratch { wide, narrow } = scratch;
+        let (Scratch { singles, doubles, narrow }, at) = (scratch, (self.id, index));
         match &self.view {
-            View::Single(batch) => {
-                let frame = batch.index_axis(Axis(0), index);
-                self.kind.wrap(match frame.to_slice() {
-                    _ if self.swapped => gather(frame, narrow, |value| f32::from_bits(value.to_bits().swap_bytes())),
-                    Some(values) => values,
-                    None => gather(frame, narrow, |value| value),
-                })
-            }
+            View::Single(batch) => self.kind.wrap(match batch.index_axis(Axis(0), index).to_slice() {
+                _ if self.swapped => singles.frame(batch, at, |value| f32::from_bits(value.to_bits().swap_bytes())),
+                Some(values) => values,
+                None => singles.frame(batch, at, |value| value),
+            }),
             View::Double(batch) => {
-                let frame = batch.index_axis(Axis(0), index);
-                let values = match frame.to_slice() {
-                    _ if self.swapped => gather(frame, wide, |value| f64::from_bits(value.to_bits().swap_bytes())),
+                let values = match batch.index_axis(Axis(0), index).to_slice() {
+                    _ if self.swapped => doubles.frame(batch, at, |value| f64::from_bits(value.to_bits().swap_bytes())),
                     Some(values) => values,
-                    None => gather(frame, wide, |value| value),
+                    None => doubles.frame(batch, at, |value| value),
                 };
-                self.kind.narrow(values, frame.ncols(), narrow)
+                self.kind.narrow(values, batch.dim().2, narrow)
             }
-            View::Half(batch) => {
-                let frame = batch.index_axis(Axis(0), index);
-                self.kind.wrap(match self.swapped {
-                    true => gather(frame, narrow, |value| widen(value.swap_bytes())),
-                    false => gather(frame, narrow, widen),
-                })
-            }
+            View::Half(batch) => self.kind.wrap(match self.swapped {
+                true => singles.frame(batch, at, |value| widen(value.swap_bytes())),
+                false => singles.frame(batch, at, widen),
+            }),
         }
     }
 }
 
-fn gather<'a, T: Copy, U>(frame: ArrayView2<'_, T>, values: &'a mut Vec<U>, convert: impl Fn(T) -> U) -> &'a [U] {
-    values.clear();
-    for row in frame.rows() {
-        match row.to_slice() {
-            Some(row) => values.extend(row.iter().map(|&value| convert(value))),
-            None => values.extend((0..row.len()).map(|at| convert(row[at]))),
+/// Converted frames of one batch.
+#[derive(Default)]
+struct Block<U> {
+    values: Vec<U>,
+    batch: u64,
+    frames: Range<usize>,
+}
+
+impl<U: Copy + Default> Block<U> {
+    /// Keeps frames whose length is a power of two out of each other's cache sets.
+    const PADDING: usize = 16;
+    const MOST_VALUES: usize = 1 << 19;
+
+    fn frame<T: Copy>(
+        &mut self,
+        batch: &ArrayView3<'_, T>,
+        (id, index): (u64, usize),
+        convert: impl Fn(T) -> U,
+    ) -> &[U] {
+        let (frames, rows, columns) = batch.dim();
+        let (width, pitch) = (rows * columns, rows * columns + Self::PADDING);
+        if self.batch != id || !self.frames.contains(&index) {
+            // In Fortran order neighbouring frames share each cache line, so they are fetched together.
+            let count = if batch.strides()[0] == 1 { (Self::MOST_VALUES / width).clamp(1, LARGEST_SHARE) } else { 1 };
+            (self.batch, self.frames) = (id, index..frames.min(index + count));
+            self.values.resize(self.frames.len() * pitch, U::default());
+            let block = batch.slice_axis(Axis(0), self.frames.clone().into());
+            if self.frames.len() > 1 {
+                for (at, lane) in block.lanes(Axis(0)).into_iter().enumerate() {
+                    convert_into(lane, self.values[at..].iter_mut().step_by(pitch), &convert);
+                }
+            } else {
+                for (row, values) in block.rows().into_iter().zip(self.values.chunks_mut(columns)) {
+                    convert_into(row, values.iter_mut(), &convert);
+                }
+            }
         }
+        &self.values[(index - self.frames.start) * pitch..][..width]
     }
-    values
+}
+
+fn convert_into<'a, T: Copy, U: 'a>(
+    source: ArrayView1<'_, T>,
+    target: impl Iterator<Item = &'a mut U>,
+    convert: impl Fn(T) -> U,
+) {
+    match source.to_slice() {
+        Some(source) => target.zip(source).for_each(|(slot, &value)| *slot = convert(value)),
+        None => target.enumerate().for_each(|(at, slot)| *slot = convert(source[at])),
+    }
 }
 
 /// Half to single precision without branches, so that the loop around it is vectorised.

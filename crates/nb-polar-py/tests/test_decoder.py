@@ -80,6 +80,13 @@ def test_a_batch_is_not_copied(code: Code, llrs: np.ndarray, dtype: str) -> None
     assert peak < batch.nbytes / 2
 
 
+def test_an_array_that_is_refilled_is_read_anew(code: Code, llrs: np.ndarray) -> None:
+    decoder, buffer = Decoder(code, threads=1), np.empty((5, 64), order="F")
+    for batch in [llrs[:5], llrs[5:10]]:
+        buffer[:] = batch
+        assert (decoder.decode(buffer).messages == decoder.decode(batch).messages).all()
+
+
 def test_the_leading_axes_are_the_batch(code: Code, llrs: np.ndarray) -> None:
     decoder = Decoder(code)
     expected = decoder.decode(llrs).messages
