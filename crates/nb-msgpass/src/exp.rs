@@ -1,36 +1,38 @@
 //! A vector exponential for arguments that are not positive.
 
-use fearless_simd::{dispatch, f32x8, prelude::*};
+use fearless_simd::{dispatch, f32x16, prelude::*};
 
 use crate::SimdLevel;
-use crate::hadamard::LANES;
+
+/// Twice the usual width: the series is one long chain, and two chains overlap.
+pub(crate) const EXP_LANES: usize = 16;
 
 /// Below this the result would be denormal.
 const LOWEST: f32 = -87.0;
 
 /// e^x for `LOWEST` ≤ x ≤ 0, within 1e-6 + 1e-7·|x| relative.
 #[inline(always)]
-pub(crate) fn exp<S: Simd>(x: f32x8<S>) -> f32x8<S> {
+pub(crate) fn exp<S: Simd>(x: f32x16<S>) -> f32x16<S> {
     // Adding this rounds to an integer and leaves it in the low mantissa bits.
     const ROUNDER: f32 = 12_582_912.0;
     let shifted = x.mul_add(std::f32::consts::LOG2_E, ROUNDER);
     let rest = (shifted - ROUNDER).mul_add(-std::f32::consts::LN_2, x);
-    let mut series = rest.mul_add(1.0 / 720.0, 1.0 / 120.0);
-    for coefficient in [1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
-        series = series.mul_add(rest, coefficient);
-    }
-    f32x8::from_bits(series.to_bits() + (shifted.to_bits() << 23))
+    // The Taylor series, in pairs of terms so that its chain is short.
+    let square = rest * rest;
+    let high = square.mul_add(1.0 / 720.0, rest.mul_add(1.0 / 120.0, 1.0 / 24.0));
+    let series = high.mul_add(square, rest.mul_add(1.0 / 6.0, 0.5)).mul_add(square, rest + 1.0);
+    f32x16::from_bits(series.to_bits() + (shifted.to_bits() << 23))
 }
 
 #[inline(always)]
-fn exp_or_zero<S: Simd>(simd: S, values: &mut [f32; LANES]) {
-    let x = f32x8::load_array_ref(simd, values);
-    x.simd_lt(LOWEST).select(f32x8::splat(simd, 0.0), exp(x.max(LOWEST))).store_array(values);
+fn exp_or_zero<S: Simd>(simd: S, values: &mut [f32; EXP_LANES]) {
+    let x = f32x16::load_array_ref(simd, values);
+    x.simd_lt(LOWEST).select(f32x16::splat(simd, 0.0), exp(x.max(LOWEST))).store_array(values);
 }
 
 fn exp_at(level: SimdLevel, values: &mut [f32]) {
     let (vectors, rest) = values.as_chunks_mut();
-    let mut last = [0.0; LANES];
+    let mut last = [0.0; EXP_LANES];
     last[..rest.len()].copy_from_slice(rest);
     dispatch!(level.0, simd => {
         for vector in vectors.iter_mut() {

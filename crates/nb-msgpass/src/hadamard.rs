@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use fearless_simd::{f32x8, f64x8, prelude::*};
+use fearless_simd::{f32x4, f32x8, f64x4, f64x8, prelude::*};
 
 /// Entries in one vector. A fixed width keeps layouts and rounding alike on all processors.
 pub(crate) const LANES: usize = 8;
@@ -16,17 +16,22 @@ pub(crate) fn cells<T>(values: &mut [T]) -> &Cells<T> {
 
 /// Eight floats that can run the three butterfly stages that stay inside a vector.
 pub(crate) trait Vector<S: Simd>: SimdFloat<S> {
-    /// Exchanges each lane i with lane i ^ 1, i ^ 2 or i ^ 4.
+    /// The low half of an array twice over, and its high half twice over. Loads do this with no shuffle.
+    fn doubled_halves(simd: S, array: &Self::Array) -> [Self; 2];
+
+    /// Exchanges each lane i with lane i ^ 1, or with lane i ^ 2.
     fn swap<const DISTANCE: usize>(self) -> Self;
 }
 
 impl<S: Simd> Vector<S> for f32x8<S> {
     #[inline(always)]
+    fn doubled_halves(simd: S, array: &[f32; LANES]) -> [Self; 2] {
+        let (low, high) = (f32x4::from_slice(simd, &array[..4]), f32x4::from_slice(simd, &array[4..]));
+        [low.combine(low), high.combine(high)]
+    }
+
+    #[inline(always)]
     fn swap<const DISTANCE: usize>(self) -> Self {
-        if DISTANCE == 4 {
-            let (low, high) = self.split();
-            return high.combine(low);
-        }
         let bytes: [u8; 32] = const { xor_swizzle(DISTANCE, 16) };
         self.swizzle_dyn_within_blocks(bytes)
     }
@@ -34,13 +39,18 @@ impl<S: Simd> Vector<S> for f32x8<S> {
 
 impl<S: Simd> Vector<S> for f64x8<S> {
     #[inline(always)]
+    fn doubled_halves(simd: S, array: &[f64; LANES]) -> [Self; 2] {
+        let (low, high) = (f64x4::from_slice(simd, &array[..4]), f64x4::from_slice(simd, &array[4..]));
+        [low.combine(low), high.combine(high)]
+    }
+
+    #[inline(always)]
     fn swap<const DISTANCE: usize>(self) -> Self {
-        let (low, high) = self.split();
-        match DISTANCE {
-            1 => self.slide_within_blocks::<1>(self),
-            2 => low.slide::<2>(low).combine(high.slide::<2>(high)),
-            _ => high.combine(low),
+        if DISTANCE == 1 {
+            return self.slide_within_blocks::<1>(self);
         }
+        let (low, high) = self.split();
+        low.slide::<2>(low).combine(high.slide::<2>(high))
     }
 }
 
@@ -55,40 +65,48 @@ pub(crate) const fn xor_swizzle(shift: usize, block: usize) -> [u8; 32] {
     bytes
 }
 
+/// +1 in the lanes that take a butterfly's sum, and −1 in those that take its difference.
 #[inline(always)]
-fn lane_stage<S: Simd, W: Vector<S>, const DISTANCE: usize>(simd: S, x: W) -> W {
-    let signs = W::from_fn(simd, |lane| if lane & DISTANCE == 0 { 1i8 } else { -1i8 }.into());
-    x.mul_add(signs, x.swap::<DISTANCE>())
+fn signs<S: Simd, W: Vector<S>>(simd: S, distance: usize) -> W {
+    W::from_fn(simd, |lane| if lane & distance == 0 { 1i8 } else { -1i8 }.into())
 }
 
-/// All butterflies among `N` vectors, in registers.
 #[inline(always)]
-fn vector_stages<S: Simd, W: Vector<S>, const N: usize>(x: &mut [W; N]) {
-    for stage in 0..N.ilog2() {
-        let distance = 1 << stage;
-        for pair in 0..N / 2 {
-            let i = pair / distance * 2 * distance + pair % distance;
-            (x[i], x[i + distance]) = (x[i] + x[i + distance], x[i] - x[i + distance]);
-        }
+fn lane_stage<S: Simd, W: Vector<S>, const DISTANCE: usize>(simd: S, vectors: &mut [W]) {
+    for x in vectors {
+        *x = x.mul_add(signs::<S, W>(simd, DISTANCE), x.swap::<DISTANCE>());
     }
 }
 
-/// Transforms blocks of `N` neighbouring vectors.
+/// The butterflies between vectors that are `distance` apart, if there are any.
+#[inline(always)]
+fn vector_stage<S: Simd, W: Vector<S>, const N: usize>(distance: usize, x: &mut [W; N]) {
+    for pair in 0..if distance < N { N / 2 } else { 0 } {
+        let i = pair / distance * 2 * distance + pair % distance;
+        (x[i], x[i + distance]) = (x[i] + x[i + distance], x[i] - x[i + distance]);
+    }
+}
+
+/// Transforms blocks of `N` neighbouring vectors, in registers.
 #[inline(always)]
 fn first_pass<S: Simd, W: Vector<S>, const N: usize>(
     simd: S,
-    load: impl Fn(usize) -> W,
+    from: &[Cell<W::Array>],
     finish: impl Fn(W) -> W,
     out: &[Cell<W::Array>],
 ) {
-    for (block, out) in out.as_chunks::<N>().0.iter().enumerate() {
+    for (from, out) in from.as_chunks::<N>().0.iter().zip(out.as_chunks::<N>().0) {
         let mut x = [W::splat(simd, 0i8.into()); N];
-        for (i, x) in x.iter_mut().enumerate() {
-            *x = lane_stage::<S, W, 4>(simd, load(block * N + i));
-            *x = lane_stage::<S, W, 2>(simd, *x);
-            *x = lane_stage::<S, W, 1>(simd, *x);
+        for (x, from) in x.iter_mut().zip(from) {
+            let [low, high] = W::doubled_halves(simd, &from.get());
+            *x = high.mul_add(signs::<S, W>(simd, 4), low);
         }
-        vector_stages(&mut x);
+        // The two kinds of stage use different execution units, so they take turns.
+        vector_stage(1, &mut x);
+        lane_stage::<S, W, 2>(simd, &mut x);
+        vector_stage(2, &mut x);
+        lane_stage::<S, W, 1>(simd, &mut x);
+        vector_stage(4, &mut x);
         for (x, out) in x.into_iter().zip(out) {
             out.set(finish(x).to_array());
         }
@@ -109,7 +127,8 @@ fn later_pass<S: Simd, W: Vector<S>, const N: usize>(
             for (i, x) in x.iter_mut().enumerate() {
                 *x = W::load_array(simd, group[first + i * stride].get());
             }
-            vector_stages(&mut x);
+            vector_stage(1, &mut x);
+            vector_stage(2, &mut x);
             for (i, x) in x.into_iter().enumerate() {
                 group[first + i * stride].set(finish(x).to_array());
             }
@@ -117,21 +136,21 @@ fn later_pass<S: Simd, W: Vector<S>, const N: usize>(
     }
 }
 
-/// Writes the transform of the vectors `load(0)`, `load(1)`, … to `out`, each passed through `finish`.
+/// Writes the transform of `from` to `out`, which may be the same, with each vector passed through `finish`.
 #[inline(always)]
 pub(crate) fn transform<S: Simd, W: Vector<S>>(
     simd: S,
-    load: impl Fn(usize) -> W,
+    from: &[Cell<W::Array>],
     finish: impl Fn(W) -> W,
     out: &[Cell<W::Array>],
 ) {
     match out.len() {
-        1 => first_pass::<S, W, 1>(simd, load, finish, out),
-        2 => first_pass::<S, W, 2>(simd, load, finish, out),
-        4 => first_pass::<S, W, 4>(simd, load, finish, out),
-        8 => first_pass::<S, W, 8>(simd, load, finish, out),
+        1 => first_pass::<S, W, 1>(simd, from, finish, out),
+        2 => first_pass::<S, W, 2>(simd, from, finish, out),
+        4 => first_pass::<S, W, 4>(simd, from, finish, out),
+        8 => first_pass::<S, W, 8>(simd, from, finish, out),
         vectors => {
-            first_pass::<S, W, 8>(simd, load, |x| x, out);
+            first_pass::<S, W, 8>(simd, from, |x| x, out);
             let mut stride = 8;
             while vectors > 4 * stride {
                 later_pass::<S, W, 4>(simd, stride, |x| x, out);

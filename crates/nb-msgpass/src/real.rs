@@ -1,12 +1,10 @@
 //! The float types, and their SIMD entry points. These are not generic, so they compile once, here.
 
-use std::cell::Cell;
-
-use fearless_simd::{dispatch, f32x8, f64x8, prelude::*};
+use fearless_simd::{dispatch, f32x8, f64x8};
 use num_traits::Float;
 
 use crate::SimdLevel;
-use crate::hadamard::{LANES, Vector, cells, plain_transform, transform};
+use crate::hadamard::{LANES, cells, plain_transform, transform};
 
 /// `f32` or `f64`.
 pub trait Real: Float + sealed::Kernels + Send + Sync + 'static {}
@@ -22,17 +20,6 @@ pub(crate) mod sealed {
         fn clamp_and_sum(level: SimdLevel, values: &mut [Self]) -> Self;
         fn scale(level: SimdLevel, values: &mut [Self], factor: Self);
     }
-}
-
-#[inline(always)]
-fn transform_in_place<S: Simd, W: Vector<S>>(simd: S, row: &[Cell<W::Array>]) {
-    transform(
-        simd,
-        #[inline(always)]
-        |i| W::load_array(simd, row[i].get()),
-        |x| x,
-        row,
-    );
 }
 
 #[inline(always)]
@@ -65,7 +52,8 @@ macro_rules! impl_real {
                 if values.len() < LANES {
                     return plain_transform(values);
                 }
-                dispatch!(level.0, simd => transform_in_place::<_, $vector<_>>(simd, cells(values)));
+                let row = cells(values);
+                dispatch!(level.0, simd => transform::<_, $vector<_>>(simd, row, |x| x, row));
             }
 
             fn multiply(level: SimdLevel, values: &mut [Self], factors: &[Self]) {

@@ -1,28 +1,37 @@
 //! The polar transform without multipliers, which the encoder and the fast decoders share.
 
-/// Turns (a, b) into (a + b, b).
-#[inline]
+/// Turns (a, b) into (a + b, b). The length is a power of two; the short ones have straight code.
+#[inline(always)]
 pub fn xor_combine(word: &mut [u16]) {
-    let (left, right) = word.split_at_mut(word.len() / 2);
-    left.iter_mut().zip(right).for_each(|(a, b)| *a ^= *b);
+    #[inline(always)]
+    fn in_blocks<const N: usize>(word: &mut [u16]) {
+        let (left, right) = word.split_at_mut(word.len() / 2);
+        for (a, b) in left.as_chunks_mut::<N>().0.iter_mut().zip(right.as_chunks::<N>().0) {
+            *a = std::array::from_fn(|i| a[i] ^ b[i]);
+        }
+    }
+    match word.len() {
+        2 => in_blocks::<1>(word),
+        4 => in_blocks::<2>(word),
+        8 => in_blocks::<4>(word),
+        _ => in_blocks::<8>(word),
+    }
 }
 
 /// Multiplies by the Kronecker power of [[1, 0], [1, 1]], which is its own inverse.
 pub fn xor_transform(word: &mut [u16]) {
     let mut size = 2;
-    if word.len() >= 4 {
-        // The two shortest stages fit in one integer.
-        for four in word.as_chunks_mut::<4>().0 {
-            let mut packed = four.iter().rev().fold(0, |packed, &x| packed << 16 | u64::from(x));
-            packed ^= packed >> 16 & 0x0000_ffff_0000_ffff;
-            packed ^= packed >> 32;
-            *four = [0, 16, 32, 48].map(|shift| (packed >> shift) as u16);
-        }
-        size = 8;
-    }
     if word.len() >= 16 {
-        word.as_chunks_mut::<8>().0.iter_mut().for_each(|node| xor_combine(node));
-        word.as_chunks_mut::<16>().0.iter_mut().for_each(|node| xor_combine(node));
+        for sixteen in word.as_chunks_mut::<16>().0 {
+            // The two shortest stages fit in one integer.
+            let [a, b, c, d] = std::array::from_fn(|four| {
+                let packed = (0..4).fold(0, |packed, i| packed | u64::from(sixteen[4 * four + i]) << (16 * i));
+                let pairs = packed ^ (packed >> 16 & 0x0000_ffff_0000_ffff);
+                pairs ^ pairs >> 32
+            });
+            let fours = [a ^ b ^ c ^ d, b ^ d, c ^ d, d];
+            *sixteen = std::array::from_fn(|i| (fours[i / 4] >> (16 * (i % 4))) as u16);
+        }
         size = 32;
     }
     while size <= word.len() {

@@ -1,6 +1,6 @@
 //! Checks a frame and undoes its rate matching, once for all decoders.
 
-use nb_msgpass::exp_in_place;
+use nb_msgpass::{SimdLevel, exp_in_place};
 use nb_polar_code::Code;
 
 use crate::error::{other, require_length};
@@ -71,7 +71,16 @@ impl FrameReader {
 
 /// The first pass has no early exit, so it vectorises.
 fn find(values: &[f32], is_bad: impl Fn(f32) -> bool) -> Option<usize> {
-    let any = values.iter().fold(0, |any, &value| any | -i32::from(is_bad(value)));
+    let any = SimdLevel::best().vectorize(
+        #[inline(always)]
+        || {
+            let mut any = 0;
+            for &value in values {
+                any |= -i32::from(is_bad(value));
+            }
+            any
+        },
+    );
     if any == 0 { None } else { values.iter().position(|&value| is_bad(value)) }
 }
 

@@ -1,59 +1,115 @@
 //! The first check and variable nodes, straight from bit LLRs and with no transform.
-//!
-//! A symbol's PMF and spectrum are both products over its bits. The products over each half of the bits go into a
-//! small table, so a vector of a row is the product of two table entries, whatever the multiplier and the shift.
 
-use fearless_simd::{dispatch, f32x8, prelude::*};
+use std::ops::Range;
+
+use fearless_simd::{dispatch, f32x16, prelude::*};
 use gf2m::Field;
 
-use super::bit_maps::{BitMaps, LinearMaps, MAX_TABLE, STEPS_PER_VECTOR};
-use super::{Batch, Kernels, Rows, TINY, ones};
+use super::bit_maps::{BitMaps, LinearMaps, WordMap};
+use super::bit_products::{DIRECT_VECTORS, Product, Tables, complemented};
+use super::{Batch, Rows, TINY, View, ones, span};
 use crate::SimdLevel;
-use crate::exp::exp;
+use crate::exp::{EXP_LANES, exp};
 use crate::hadamard::LANES;
 
 /// Larger LLRs would give odds below `TINY`.
 const LLR_LIMIT: f32 = 41.0;
-
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-struct Aligned<T>(T);
-
-/// Entry `form` is 1 in the lanes where that form is 0; entry `form + LANES` is its complement.
-static EVEN_LANES: Aligned<[[f32; LANES]; 2 * LANES]> = {
-    let mut table = [[0.0; LANES]; 2 * LANES];
-    let mut i = 0;
-    while i < 2 * LANES * LANES {
-        let (form, lane) = (i / LANES, i % LANES);
-        table[form][lane] = ((form & (lane | LANES)).count_ones() % 2 == 0) as u8 as f32;
-        i += 1;
-    }
-    Aligned(table)
-};
-
-/// The products over half of a symbol's bits. The spare vector lets any byte index it unchecked.
-type Table = Aligned<[f32; (MAX_TABLE + 1) * LANES]>;
 
 /// One frame of LLRs, as PMFs of x where position j sends `scales[j]`·x.
 pub struct BitLayer {
     level: SimdLevel,
     field_bits: usize,
     vectors: usize,
-    maps: BitMaps,
+    frame: Frame,
     /// The LLRs, padded with certain zeros for fields smaller than a vector, and up to a whole vector.
     padded: Vec<f32>,
-    /// e^−|LLR| for each bit.
-    odds: Vec<f32>,
-    /// tanh(LLR/2) for each bit.
-    biases: Vec<f32>,
     /// The hard decisions, eight to a byte.
     signs: Vec<u8>,
+    /// The likeliest x at each position.
     hard: Vec<u16>,
-    tables: Box<[[Table; 2]; 2]>,
+    tables: Box<[Tables; 2]>,
+    /// The forms of both inputs of a batch of variable nodes.
+    forms: Box<[[[u64; 2]; 2]; 64]>,
+}
+
+struct Frame {
+    maps: BitMaps,
+    /// e^−|LLR| for each bit: a PMF's factor where the bit differs from its hard decision.
+    odds: Vec<f32>,
+    /// tanh(LLR/2) for each bit: a spectrum's factor.
+    biases: Vec<f32>,
+    /// The hard decisions of each position's bits.
+    received: Vec<u16>,
+}
+
+impl Frame {
+    #[inline(always)]
+    fn window<'a>(
+        &'a self,
+        maps: &'a LinearMaps,
+        factors: &'a [f32],
+        vectors: usize,
+        span: Range<usize>,
+    ) -> Window<'a> {
+        let bits = bits_for(vectors);
+        Window {
+            vectors,
+            maps: &self.maps.of_position[span.clone()],
+            received: &self.received[span.clone()],
+            forms: &maps.forms[span.clone()],
+            factors: &factors[span.start * bits..][..span.len() * bits],
+            to_sent: &self.maps.to_sent,
+            slots: &maps.slots,
+        }
+    }
+
+    #[inline(always)]
+    fn pmfs(&self, vectors: usize, span: Range<usize>) -> Window<'_> {
+        self.window(&self.maps.pmf, &self.odds, vectors, span)
+    }
+
+    #[inline(always)]
+    fn spectra(&self, vectors: usize, span: Range<usize>) -> Window<'_> {
+        self.window(&self.maps.spectrum, &self.biases, vectors, span)
+    }
+}
+
+/// Some positions of a frame, in one domain. Their slices have one length, so one bounds check serves all.
+#[derive(Clone, Copy)]
+struct Window<'a> {
+    vectors: usize,
+    maps: &'a [u16],
+    received: &'a [u16],
+    forms: &'a [[u64; 2]],
+    factors: &'a [f32],
+    to_sent: &'a [WordMap],
+    slots: &'a [[u8; 2]],
+}
+
+impl<'a> Window<'a> {
+    #[inline(always)]
+    fn row<S: Simd>(self, simd: S, i: usize, forms: [u64; 2], tables: &'a mut Tables) -> Product<'a, S> {
+        let (vectors, bits, map) = (self.vectors, bits_for(self.vectors), usize::from(self.maps[i]));
+        let slots = if vectors <= DIRECT_VECTORS { &[] } else { &self.slots[map * vectors..(map + 1) * vectors] };
+        Product::new(simd, vectors, &self.factors[i * bits..(i + 1) * bits], forms, slots, tables)
+    }
+
+    /// The forms of the PMF of x + `shift`: a bit's odds apply where it differs from its hard decision.
+    #[inline(always)]
+    fn pmf_forms(self, i: usize, shift: Option<u16>) -> [u64; 2] {
+        let flipped = shift.map_or(self.received[i], |shift| self.differences(i, shift));
+        complemented(self.forms[i], flipped, bits_for(self.vectors))
+    }
+
+    /// The sent bits in which the hard decisions differ from the symbol `x`.
+    #[inline(always)]
+    fn differences(self, i: usize, x: u16) -> u16 {
+        self.received[i] ^ self.to_sent[usize::from(self.maps[i])].apply(x, bits_for(self.vectors))
+    }
 }
 
 #[inline(always)]
-fn bits_for(vectors: usize) -> usize {
+pub(super) fn bits_for(vectors: usize) -> usize {
     (vectors * LANES).ilog2() as usize
 }
 
@@ -61,18 +117,23 @@ impl BitLayer {
     pub fn new(level: SimdLevel, field: &Field, scales: &[u16]) -> Self {
         let vectors = field.order().div_ceil(LANES);
         let bits = bits_for(vectors);
-        let length = (scales.len() * bits).next_multiple_of(LANES);
+        let length = (scales.len() * bits).next_multiple_of(EXP_LANES);
+        let plane = || vec![0.0; length];
         Self {
             level,
             field_bits: field.bits() as usize,
             vectors,
-            maps: BitMaps::new(field, scales, bits),
+            frame: Frame {
+                maps: BitMaps::new(field, scales, bits),
+                odds: plane(),
+                biases: plane(),
+                received: vec![0; scales.len()],
+            },
             padded: vec![LLR_LIMIT; length],
-            odds: vec![0.0; length],
-            biases: vec![0.0; length],
-            signs: vec![0; length / LANES + 4],
+            signs: vec![0; length.next_multiple_of(32) / 8],
             hard: vec![0; scales.len()],
-            tables: Box::new([[Aligned([0.0; _]); 2]; 2]),
+            forms: Box::new([[[0; 2]; 2]; 64]),
+            tables: Box::new([Tables::EMPTY; 2]),
         }
     }
 
@@ -86,24 +147,36 @@ impl BitLayer {
             }
             llrs = &self.padded;
         }
-        let outputs = self.odds.as_chunks_mut().0.iter_mut().zip(self.biases.as_chunks_mut().0).zip(&mut self.signs);
-        dispatch!(self.level.0, simd => for (llrs, ((odds, biases), signs)) in llrs.as_chunks().0.iter().zip(outputs) {
-            let llrs = f32x8::load_array_ref(simd, llrs);
-            let against = exp((-llrs.abs()).max(-LLR_LIMIT));
-            against.store_array(odds);
-            ((1.0 - against) / (1.0 + against)).copysign(llrs).store_array(biases);
-            *signs = llrs.simd_lt(0.0).to_bitmask() as u8;
+        let (llrs, Frame { odds, biases, .. }) = (llrs.as_chunks().0, &mut self.frame);
+        let (odds, biases, signs) = (odds.as_chunks_mut().0, biases.as_chunks_mut().0, self.signs.as_chunks_mut().0);
+        // Two loops with short chains overlap better than one with a long chain.
+        dispatch!(self.level.0, simd => {
+            for ((llrs, odds), signs) in llrs.iter().zip(odds.iter_mut()).zip(signs) {
+                let llrs = f32x16::load_array_ref(simd, llrs);
+                exp((-llrs.abs()).max(-LLR_LIMIT)).store_array(odds);
+                *signs = (llrs.simd_lt(0.0).to_bitmask() as u16).to_le_bytes();
+            }
+            for ((llrs, odds), biases) in llrs.iter().zip(odds.iter()).zip(biases) {
+                let odds = f32x16::load_array_ref(simd, odds);
+                ((1.0 - odds) / (1.0 + odds)).copysign(f32x16::load_array_ref(simd, llrs)).store_array(biases);
+            }
         });
         specialized!(self.level, self.vectors, |_simd, vectors| self.decide(bits_for(vectors)));
     }
 
     #[inline(always)]
     fn decide(&mut self, bits: usize) {
-        for (position, (hard, &map)) in self.hard.iter_mut().zip(&self.maps.of_position).enumerate() {
-            let first = position * bits;
-            let bytes = self.signs[first / 8..].first_chunk().expect("the signs end in spare bytes");
-            let sent = u32::from_le_bytes(*bytes) >> (first % 8) & ((1 << bits) - 1);
-            *hard = self.maps.from_sent[usize::from(map)].apply(sent as u16, bits);
+        let Frame { maps, received, .. } = &mut self.frame;
+        let from_sent = &maps.from_sent[..];
+        let (mut words, mut buffer, mut buffered) = (self.signs.as_chunks().0.iter(), 0u64, 0);
+        for ((hard, received), &map) in self.hard.iter_mut().zip(received).zip(&maps.of_position) {
+            if buffered < bits {
+                buffer |= u64::from(words.next().map_or(0, |&bytes| u32::from_le_bytes(bytes))) << buffered;
+                buffered += 32;
+            }
+            *received = buffer as u16 % (1 << bits);
+            (buffer, buffered) = (buffer >> bits, buffered - bits);
+            *hard = from_sent[usize::from(map)].apply(*received, bits);
         }
     }
 
@@ -114,24 +187,24 @@ impl BitLayer {
 
     /// The PMFs here have a peak of 1. This is the logarithm of the product of their totals.
     pub fn log_totals(&self) -> f64 {
-        let log_product = |chunk: &[f32]| {
-            let mut products = [1.0f32; LANES];
-            for odds in chunk.as_chunks::<LANES>().0 {
-                products.iter_mut().zip(odds).for_each(|(product, odds)| *product *= 1.0 + odds);
+        let log_product = |odds: &[f32]| {
+            let mut products = [1.0f32; EXP_LANES];
+            for odds in odds.as_chunks::<EXP_LANES>().0 {
+                (0..EXP_LANES).for_each(|lane| products[lane] *= 1.0 + odds[lane]);
             }
             products.into_iter().map(f64::from).product::<f64>().ln()
         };
         // Each factor is at most 2, so these chunks cannot overflow.
-        self.odds.chunks(64 * LANES).map(log_product).sum()
+        self.frame.odds.chunks(512).map(log_product).sum()
     }
 
     /// The logarithm of the product of the entries `word[j]`.
     pub fn log_likelihood(&self, word: &[u16]) -> f64 {
-        let bits = bits_for(self.vectors);
+        let (bits, pmfs) = (bits_for(self.vectors), self.frame.pmfs(self.vectors, 0..word.len()));
         let (mut log, mut product) = (0.0, 1.0);
-        for (position, (&x, &hard)) in word.iter().zip(&self.hard).enumerate() {
-            let flipped = self.maps.to_sent[usize::from(self.maps.of_position[position])].apply(x ^ hard, bits);
-            product *= ones(flipped.into()).map(|bit| f64::from(self.odds[position * bits + bit])).product::<f64>();
+        for (position, &x) in word.iter().enumerate() {
+            let odds = |bit| f64::from(pmfs.factors[position * bits + bit]);
+            product *= ones(pmfs.differences(position, x).into()).map(odds).product::<f64>();
             if product < 1e-80 {
                 (log, product) = (log + f64::ln(product), 1.0);
             }
@@ -139,137 +212,48 @@ impl BitLayer {
         log + f64::ln(product)
     }
 
-    /// Fills the tables of one side with the PMF of `position`, shifted by `shift`. Returns the index of its map.
-    #[inline(always)]
-    fn tabulate_pmf<S: Simd>(&mut self, simd: S, bits: usize, side: usize, position: usize, shift: u16) -> usize {
-        let map = usize::from(self.maps.of_position[position]);
-        let offset = self.maps.to_sent[map].apply(self.hard[position] ^ shift, bits);
-        let factors = &self.odds[position * bits..][..bits];
-        tabulate(simd, factors, &self.maps.pmf.lane_forms[map], offset, &mut self.tables[side]);
-        map
-    }
-
-    #[inline(always)]
-    fn tabulate_spectrum<S: Simd>(&mut self, simd: S, bits: usize, side: usize, position: usize) -> usize {
-        let map = usize::from(self.maps.of_position[position]);
-        let factors = &self.biases[position * bits..][..bits];
-        tabulate(simd, factors, &self.maps.spectrum.lane_forms[map], 0, &mut self.tables[side]);
-        map
-    }
-
-    #[inline(always)]
-    fn tabulated<'a>(&'a self, maps: &'a LinearMaps, vectors: usize, side: usize, map: usize) -> Tabulated<'a> {
-        Tabulated { tables: &self.tables[side], slots: &maps.slots[map * vectors..][..vectors] }
-    }
-
     /// Writes the PMFs of all positions to the rows from `out` on.
     pub fn pmfs(&mut self, rows: &mut Rows, out: usize) {
-        specialized!(self.level, self.vectors, |simd, vectors| {
-            let kernels = Kernels::new(simd, vectors, rows);
+        specialized!(self.level, rows.vectors, |simd, vectors| {
+            let (view, pmfs) = (View::new(simd, vectors, rows), self.frame.pmfs(vectors, 0..self.hard.len()));
             for position in 0..self.hard.len() {
-                let map = self.tabulate_pmf(simd, bits_for(vectors), 0, position, 0);
-                let pmf = self.tabulated(&self.maps.pmf, vectors, 0, map);
-                kernels.write_pmf(
-                    out + position,
-                    #[inline(always)]
-                    |i| pmf.vector(simd, i),
-                );
+                let pmf = pmfs.row(simd, position, pmfs.pmf_forms(position, None), &mut self.tables[0]);
+                let row = view.row(out + position);
+                row.write(inlined!(|i| pmf.vector(i)));
+                row.normalize();
             }
         });
     }
 
     /// Like [`Rows::check`], with `a` and `b` positions of the frame.
-    pub fn check(&mut self, rows: &mut Rows, batch: Batch) {
-        specialized!(self.level, self.vectors, |simd, vectors| {
-            let kernels = Kernels::new(simd, vectors, rows);
-            for i in ones(batch.mask) {
-                let a = self.tabulate_spectrum(simd, bits_for(vectors), 0, batch.a + i);
-                let b = self.tabulate_spectrum(simd, bits_for(vectors), 1, batch.b + i);
-                let a = self.tabulated(&self.maps.spectrum, vectors, 0, a);
-                let b = self.tabulated(&self.maps.spectrum, vectors, 1, b);
-                kernels.write_spectrum(
-                    batch.out + i,
-                    #[inline(always)]
-                    |i| a.vector(simd, i).mul_add(b.vector(simd, i), TINY),
-                );
+    pub fn check(&mut self, rows: &mut Rows, Batch { a, b, out, mask }: Batch) {
+        specialized!(self.level, rows.vectors, |simd, vectors| {
+            let (view, [a_tables, b_tables]) = (View::new(simd, vectors, rows), &mut *self.tables);
+            let (a, b) =
+                (self.frame.spectra(vectors, a..a + span(mask)), self.frame.spectra(vectors, b..b + span(mask)));
+            for (i, [out]) in view.batch([out], mask) {
+                let (a, b) = (a.row(simd, i, a.forms[i], a_tables), b.row(simd, i, b.forms[i], b_tables));
+                out.write_spectrum(inlined!(|i| a.vector(i).mul_add(b.vector(i), TINY)));
             }
         });
     }
 
     /// Like [`Rows::variable`], with `a` and `b` positions of the frame.
-    pub fn variable(&mut self, rows: &mut Rows, batch: Batch, shifts: &[u16], best: &mut [u16]) {
-        specialized!(self.level, self.vectors, |simd, vectors| {
-            let kernels = Kernels::new(simd, vectors, rows);
-            for i in ones(batch.mask) {
-                let a = self.tabulate_pmf(simd, bits_for(vectors), 0, batch.a + i, shifts[i]);
-                let b = self.tabulate_pmf(simd, bits_for(vectors), 1, batch.b + i, 0);
-                let a = self.tabulated(&self.maps.pmf, vectors, 0, a);
-                let b = self.tabulated(&self.maps.pmf, vectors, 1, b);
-                best[i] = kernels.write_pmf(
-                    batch.out + i,
-                    #[inline(always)]
-                    |i| a.vector(simd, i).mul_add(b.vector(simd, i), TINY),
-                );
+    pub fn variable(&mut self, rows: &mut Rows, Batch { a, b, out, mask }: Batch, shifts: &[u16], best: &mut [u16]) {
+        specialized!(self.level, rows.vectors, |simd, vectors| {
+            let (view, [a_tables, b_tables]) = (View::new(simd, vectors, rows), &mut *self.tables);
+            let (a, b) = (self.frame.pmfs(vectors, a..a + span(mask)), self.frame.pmfs(vectors, b..b + span(mask)));
+            let (shifts, best) = (&shifts[..span(mask)], &mut best[..span(mask)]);
+            // In a pass of its own, this chain of look-ups holds up no vector arithmetic.
+            let forms = &mut *self.forms;
+            for i in ones(mask) {
+                forms[i] = [a.pmf_forms(i, Some(shifts[i])), b.pmf_forms(i, None)];
             }
+            for (i, [out]) in view.batch([out], mask) {
+                let (a, b) = (a.row(simd, i, forms[i][0], a_tables), b.row(simd, i, forms[i][1], b_tables));
+                out.begin_pmf(&mut best[i], inlined!(|i| a.vector(i).mul_add(b.vector(i), TINY)));
+            }
+            view.finish_pmfs(out, mask, best);
         });
     }
-}
-
-/// A row in factored form.
-struct Tabulated<'a> {
-    tables: &'a [Table; 2],
-    slots: &'a [[u8; 2]],
-}
-
-impl Tabulated<'_> {
-    #[inline(always)]
-    fn vector<S: Simd>(&self, simd: S, i: usize) -> f32x8<S> {
-        let [low, high] = self.slots[i].map(|slot| usize::from(slot) * (LANES / STEPS_PER_VECTOR));
-        let low = f32x8::from_slice(simd, &self.tables[0].0[low..][..LANES]);
-        low.mul_add(f32x8::from_slice(simd, &self.tables[1].0[high..][..LANES]), TINY)
-    }
-}
-
-/// Entry t of a table: lane by lane, the product of the factors of the bits set in t + `offset` + the lane's image.
-#[inline(always)]
-fn tabulate<S: Simd>(simd: S, factors: &[f32], lane_forms: &[u8], offset: u16, tables: &mut [Table; 2]) {
-    let low = factors.len() / 2;
-    tabulate_half(simd, &factors[..low], lane_forms, offset, &mut tables[0]);
-    tabulate_half(simd, &factors[low..], &lane_forms[low..], offset >> low, &mut tables[1]);
-}
-
-#[inline(always)]
-fn tabulate_half<S: Simd>(simd: S, factors: &[f32], lane_forms: &[u8], offset: u16, table: &mut Table) {
-    // Each quarter of the bits is multiplied out in registers first.
-    let low_bits = factors.len() / 2;
-    let low = products(simd, &factors[..low_bits], lane_forms, offset);
-    let high = products(simd, &factors[low_bits..], &lane_forms[low_bits..], offset >> low_bits);
-    let entries = table.0.as_chunks_mut().0;
-    for (h, &high) in high[..1 << (factors.len() - low_bits)].iter().enumerate() {
-        for (l, &low) in low[..1 << low_bits].iter().enumerate() {
-            let product = if low_bits == 0 { high } else { low.mul_add(high, TINY) };
-            product.store_array(&mut entries[h << low_bits | l]);
-        }
-    }
-}
-
-/// The table of at most three bits.
-#[inline(always)]
-fn products<S: Simd>(simd: S, factors: &[f32], lane_forms: &[u8], offset: u16) -> [f32x8<S>; 8] {
-    let mut products = [f32x8::splat(simd, 1.0); 8];
-    for (bit, &factor) in factors.iter().enumerate() {
-        let form = usize::from(lane_forms[bit]) % LANES + usize::from(offset >> bit & 1) * LANES;
-        let even = f32x8::load_array_ref(simd, &EVEN_LANES.0[form]);
-        let odd = f32x8::load_array_ref(simd, &EVEN_LANES.0[form ^ LANES]);
-        let (clear, set) = (odd.mul_add(factor, even), even.mul_add(factor, odd));
-        if bit == 0 {
-            (products[0], products[1]) = (clear, set);
-            continue;
-        }
-        for i in 0..1 << bit {
-            (products[i], products[i + (1 << bit)]) =
-                (products[i].mul_add(clear, TINY), products[i].mul_add(set, TINY));
-        }
-    }
-    products
 }

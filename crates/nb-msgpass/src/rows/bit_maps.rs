@@ -5,10 +5,11 @@
 
 use gf2m::Field;
 
+use super::bit_products::form_slot;
 use crate::hadamard::LANES;
 
 /// The most bits in a symbol.
-pub(super) const MAX_BITS: usize = 12;
+const MAX_BITS: usize = 12;
 
 /// The most entries in the table of half a symbol's bits.
 pub(super) const MAX_TABLE: usize = 1 << (MAX_BITS / 2);
@@ -16,19 +17,20 @@ pub(super) const MAX_TABLE: usize = 1 << (MAX_BITS / 2);
 /// Tables are indexed in steps of two floats, so that a byte reaches every vector with no further arithmetic.
 pub(super) const STEPS_PER_VECTOR: usize = LANES / 2;
 
-/// One linear map for each distinct multiplier. Bit b of an image stands for the symbol's sent bit b.
+/// A linear map for each position. Bit b of an image stands for the symbol's sent bit b.
 #[derive(Default)]
 pub(super) struct LinearMaps {
-    /// For each sent bit, the bits of a lane's index that it sums.
-    pub lane_forms: Vec<[u8; MAX_BITS]>,
-    /// For each vector, where the low and the high half of its first entry's image lie in their tables.
+    /// For each position, a byte for each sent bit: which of the four low bits of an entry's index it sums.
+    pub forms: Vec<[u64; 2]>,
+    /// For each distinct multiplier and each vector: where the halves of its first entry's image lie in their tables.
     pub slots: Vec<[u8; 2]>,
 }
 
 impl LinearMaps {
     fn push(&mut self, bits: usize, image: impl Fn(usize) -> usize) {
-        let lane_form = |bit| (0..3).map(|lane_bit| (image(1 << lane_bit) >> bit & 1) << lane_bit).sum::<usize>() as u8;
-        self.lane_forms.push(std::array::from_fn(lane_form));
+        let form = |bit| (0..bits.min(4)).map(|low| (image(1 << low) >> bit & 1) << low).sum();
+        let word = |first: usize| u64::from_le_bytes(std::array::from_fn(|bit| form_slot(form(first + bit))));
+        self.forms.push([word(0), word(8)]);
         self.slots.extend((0..1 << bits).step_by(LANES).map(|x| halves(image(x), bits).map(to_steps)));
     }
 }
@@ -37,29 +39,32 @@ fn to_steps(index: usize) -> u8 {
     (index * STEPS_PER_VECTOR) as u8
 }
 
-#[inline(always)]
 fn halves(word: usize, bits: usize) -> [usize; 2] {
     [word & ((1 << (bits / 2)) - 1), word >> (bits / 2)]
 }
 
-/// A linear map of whole words, by one small table for each half.
-pub(super) struct WordMap([[u16; MAX_TABLE]; 2]);
+/// A linear map of whole words, by one table for the low byte and one for the rest.
+pub(super) struct WordMap {
+    low: [u16; 256],
+    high: [u16; 1 << (MAX_BITS - 8)],
+}
 
 impl WordMap {
     fn new(bits: usize, image: impl Fn(usize) -> usize) -> Self {
-        Self([0, bits / 2].map(|shift| std::array::from_fn(|half| image((half << shift) % (1 << bits)) as u16)))
+        let image = |word: usize| image(word % (1 << bits)) as u16;
+        Self { low: std::array::from_fn(image), high: std::array::from_fn(|high| image(high << 8)) }
     }
 
     #[inline(always)]
     pub fn apply(&self, word: u16, bits: usize) -> u16 {
-        let [low, high] = halves(word.into(), bits);
-        self.0[0][low % MAX_TABLE] ^ self.0[1][high % MAX_TABLE]
+        let [low, high] = word.to_le_bytes().map(usize::from);
+        self.low[low] ^ if bits > 8 { self.high[high % self.high.len()] } else { 0 }
     }
 }
 
 #[derive(Default)]
 pub(super) struct BitMaps {
-    /// For each position, the index of its multiplier in the other fields.
+    /// For each position, the index of its multiplier among the distinct ones.
     pub of_position: Vec<u16>,
     pub pmf: LinearMaps,
     pub spectrum: LinearMaps,
@@ -75,6 +80,9 @@ impl BitMaps {
         for &scale in scales {
             let index = *known[usize::from(scale)].get_or_insert_with(|| maps.push(field, scale, bits));
             maps.of_position.push(index);
+        }
+        for forms in [&mut maps.pmf.forms, &mut maps.spectrum.forms] {
+            *forms = maps.of_position.iter().map(|&index| forms[usize::from(index)]).collect();
         }
         maps
     }

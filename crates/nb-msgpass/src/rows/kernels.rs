@@ -4,8 +4,11 @@ use std::cell::Cell;
 
 use fearless_simd::{f32x8, i32x8, prelude::*};
 
-use super::{NOISE_FLOOR, Rows, TINY, ones};
-use crate::hadamard::{Cells, LANES, cells, transform, xor_swizzle};
+use super::{NOISE_FLOOR, TINY, ones};
+use crate::hadamard::{Cells, LANES, transform, xor_swizzle};
+
+/// The most vectors in a short row.
+pub(super) const SHORT_ROW: usize = 8;
 
 static LANE_SHIFTS: [[u8; 32]; LANES] = {
     let mut swizzles = [[0; 32]; LANES];
@@ -17,187 +20,172 @@ static LANE_SHIFTS: [[u8; 32]; LANES] = {
     swizzles
 };
 
-/// A view of [`Rows`] at one instruction set and row length.
-pub(super) struct Kernels<'a, S: Simd> {
+/// One message. Its methods write it from others, which may be itself.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a, S: Simd> {
     pub simd: S,
-    pub vectors: usize,
-    order: usize,
-    cells: &'a Cells<f32>,
-    totals: &'a [Cell<f32>],
+    pub order: usize,
+    pub cells: &'a Cells<f32>,
+    /// One over the sum of the PMF, in either domain; or over its peak, which is cheaper and serves most kernels.
+    pub scale: &'a Cell<f32>,
 }
 
-impl<'a, S: Simd> Kernels<'a, S> {
+impl<S: Simd> Row<'_, S> {
     #[inline(always)]
-    pub fn new(simd: S, vectors: usize, rows: &'a mut Rows) -> Self {
-        let cells = cells(&mut rows.storage[rows.aligned.clone()]);
-        let totals = Cell::from_mut(rows.totals.as_mut_slice()).as_slice_of_cells();
-        Self { simd, vectors, order: rows.order, cells, totals }
+    fn vector(self, i: usize) -> f32x8<S> {
+        f32x8::load_array(self.simd, self.cells[i].get())
     }
 
     #[inline(always)]
-    fn row(&self, row: usize) -> &'a Cells<f32> {
-        &self.cells[row * self.vectors..][..self.vectors]
-    }
-
-    #[inline(always)]
-    fn load(&self, cell: &Cell<[f32; LANES]>) -> f32x8<S> {
-        f32x8::load_array(self.simd, cell.get())
+    pub fn write(self, vector: impl Fn(usize) -> f32x8<S>) {
+        for (i, cell) in self.cells.iter().enumerate() {
+            cell.set(vector(i).to_array());
+        }
     }
 
     /// Writes the vectors of a normalised spectrum.
     #[inline(always)]
-    pub fn write_spectrum(&self, out: usize, vector: impl Fn(usize) -> f32x8<S>) {
-        for (i, cell) in self.row(out).iter().enumerate() {
-            cell.set(vector(i).to_array());
-        }
-        self.totals[out].set(1.0);
+    pub fn write_spectrum(self, vector: impl Fn(usize) -> f32x8<S>) {
+        self.write(vector);
+        self.scale.set(1.0);
     }
 
-    /// Writes the vectors of a PMF and its total, and returns its likeliest symbol.
+    /// Writes the vectors of a PMF and its scale, and returns its likeliest symbol.
+    #[inline(always)]
+    fn write_pmf(self, vector: impl Fn(usize) -> f32x8<S>) -> u16 {
+        self.tally(inlined!(|i| {
+            let entries = vector(i);
+            self.cells[i].set(entries.to_array());
+            entries
+        }))
+    }
+
+    /// Like `write_pmf`, but leaves the tally of a short row to `View::finish_pmfs`.
     ///
+    /// In a short row, the tally is one long chain behind the products. In two loops, many rows overlap.
+    #[inline(always)]
+    pub fn begin_pmf(self, best: &mut u16, vector: impl Fn(usize) -> f32x8<S>) {
+        if self.cells.len() <= SHORT_ROW { self.write(vector) } else { *best = self.write_pmf(vector) }
+    }
+
     /// Positive floats order as integers do. With each symbol written over the low mantissa bits of its entry, one
-    /// maximum finds both. A caller that drops the result pays nothing for it.
+    /// maximum finds both.
     #[inline(always)]
-    pub fn write_pmf(&self, out: usize, vector: impl Fn(usize) -> f32x8<S>) -> u16 {
-        let symbol_bits = (self.vectors * LANES - 1) as i32;
+    fn tally(self, vector: impl Fn(usize) -> f32x8<S>) -> u16 {
+        let symbol_bits = (self.cells.len() * LANES - 1) as i32;
         let mut symbols = i32x8::load_array(self.simd, [0, 1, 2, 3, 4, 5, 6, 7]);
-        let mut peak = i32x8::splat(self.simd, 0);
-        let mut sum = f32x8::splat(self.simd, -0.0);
-        let row = self.row(out);
-        let block = self.vectors.min(4);
-        for first in (0..self.vectors / block).map(|index| index * block) {
-            // Summing block by block keeps the chain of dependent additions short.
-            let mut block_sum = f32x8::splat(self.simd, -0.0);
-            for (i, cell) in row[first..][..block].iter().enumerate() {
-                let entries = vector(first + i);
-                cell.set(entries.to_array());
-                block_sum += entries;
-                peak = peak.max(entries.bitcast::<i32x8<S>>() & !symbol_bits | symbols);
-                symbols += LANES as i32;
-            }
-            sum += block_sum;
+        let mut peak = i32x8::splat(self.simd, i32::MIN);
+        for i in 0..self.cells.len() {
+            peak = peak.max(vector(i).bitcast::<i32x8<S>>() & !symbol_bits | symbols);
+            symbols += LANES as i32;
         }
-        self.totals[out].set(sum.reduce_sum());
-        (peak.reduce_max() as usize & (self.order - 1)) as u16
+        let peak = peak.reduce_max() as u32;
+        self.scale.set(f32::from_bits(peak).recip());
+        (peak as usize & (self.order - 1)) as u16
     }
 
-    /// The factor that normalises a product of rows `a` and `b`.
+    /// Makes the scale of a PMF one over its sum.
     #[inline(always)]
-    fn scale(&self, a: usize, b: usize) -> f32x8<S> {
-        f32x8::splat(self.simd, (self.totals[a].get() * self.totals[b].get()).recip())
+    pub fn normalize(self) {
+        let mut sums = [f32x8::splat(self.simd, -0.0); 4];
+        for first in (0..self.cells.len()).step_by(4) {
+            for (i, sum) in sums.iter_mut().enumerate().take(self.cells.len()) {
+                *sum += self.vector(first + i);
+            }
+        }
+        self.scale.set(((sums[0] + sums[1]) + (sums[2] + sums[3])).reduce_sum().recip());
     }
 
+    /// The factor that normalises a product of two rows.
     #[inline(always)]
-    pub fn to_spectrum(&self, from: usize, to: usize) {
-        let pmf = self.row(from);
-        transform(
-            self.simd,
-            #[inline(always)]
-            |i| self.load(&pmf[i]),
-            |x| x,
-            self.row(to),
-        );
-        self.totals[to].set(self.totals[from].get());
-    }
-
-    #[inline(always)]
-    pub fn to_pmf(&self, from: usize, to: usize) {
-        let spectrum = self.row(from);
-        let total = self.totals[from].get() * (self.vectors * LANES) as f32;
-        let floor = f32x8::splat(self.simd, total * NOISE_FLOOR);
-        transform(
-            self.simd,
-            #[inline(always)]
-            |i| self.load(&spectrum[i]),
-            #[inline(always)]
-            |x| x.max(floor),
-            self.row(to),
-        );
-        self.totals[to].set(total);
+    fn joint_scale(a: Self, b: Self) -> f32x8<S> {
+        f32x8::splat(a.simd, a.scale.get()) * b.scale.get()
     }
 
     #[inline(always)]
-    pub fn check(&self, a: usize, b: usize, out: usize) {
-        let (scale, a, b) = (self.scale(a, b), self.row(a), self.row(b));
-        self.write_spectrum(
-            out,
-            #[inline(always)]
-            |i| (self.load(&a[i]) * scale).mul_add(self.load(&b[i]), TINY),
-        );
+    pub fn set_spectrum_of(self, pmf: Self) {
+        transform::<S, f32x8<S>>(self.simd, pmf.cells, |x| x, self.cells);
+        // Entry 0 of a spectrum is the sum of its PMF.
+        self.scale.set(self.cells[0].get()[0].recip());
     }
 
     #[inline(always)]
-    pub fn variable(&self, a: usize, b: usize, out: usize) -> u16 {
-        let (scale, a, b) = (self.scale(a, b), self.row(a), self.row(b));
-        self.write_pmf(
-            out,
-            #[inline(always)]
-            |i| (self.load(&a[i]) * scale).mul_add(self.load(&b[i]), TINY),
-        )
+    pub fn set_pmf_of(self, spectrum: Self) {
+        let width = (self.cells.len() * LANES) as f32;
+        let floor = f32x8::splat(self.simd, spectrum.cells[0].get()[0]) * (width * NOISE_FLOOR);
+        transform(self.simd, spectrum.cells, inlined!(|x: f32x8<S>| x.max(floor)), self.cells);
+        self.scale.set(spectrum.scale.get() / width);
+    }
+
+    #[inline(always)]
+    pub fn set_check(self, a: Self, b: Self) {
+        let scale = Self::joint_scale(a, b);
+        self.write_spectrum(inlined!(|i| (a.vector(i) * scale).mul_add(b.vector(i), TINY)));
+    }
+
+    /// A variable node that decides nothing, and so is normalised as cheaply.
+    #[inline(always)]
+    pub fn set_variable(self, a: Self, b: Self) {
+        let scale = Self::joint_scale(a, b);
+        self.write(inlined!(|i| (a.vector(i) * scale).mul_add(b.vector(i), TINY)));
+        self.normalize();
+    }
+
+    #[inline(always)]
+    pub fn begin_variable(self, best: &mut u16, a: Self, b: Self) {
+        let scale = Self::joint_scale(a, b);
+        self.begin_pmf(best, inlined!(|i| (a.vector(i) * scale).mul_add(b.vector(i), TINY)));
     }
 
     /// A shift is an XOR of the index: its high bits choose the vector, its low bits permute the lanes.
+    /// Only here must `a` be another row than this.
     #[inline(always)]
-    pub fn shifted_variable(&self, a: usize, shift: u16, b: usize, out: usize) -> u16 {
-        // Frozen symbols make whole runs of zeros. For short rows the branch would cost more than it saves.
-        if self.vectors >= 16 && shift == 0 {
-            return self.variable(a, b, out);
-        }
-        let (scale, a, b) = (self.scale(a, b), self.row(a), self.row(b));
+    pub fn begin_shifted_variable(self, best: &mut u16, a: Self, shift: u16, b: Self) {
+        let scale = Self::joint_scale(a, b);
         let (vector_shift, lane_shift) = (usize::from(shift) / LANES, LANE_SHIFTS[usize::from(shift) % LANES]);
-        self.write_pmf(
-            out,
-            #[inline(always)]
-            |i| {
-                let shifted = self.load(&a[(i ^ vector_shift) & (self.vectors - 1)]).swizzle_dyn(lane_shift);
-                (shifted * scale).mul_add(self.load(&b[i]), TINY)
-            },
-        )
+        let product = inlined!(|i: usize| {
+            let shifted = a.vector((i ^ vector_shift) & (a.cells.len() - 1)).swizzle_dyn(lane_shift);
+            shifted.mul_add(b.vector(i) * scale, TINY)
+        });
+        self.begin_pmf(best, product);
     }
 
     #[inline(always)]
-    pub fn copy(&self, from: usize, to: usize) {
-        for (from, to) in self.row(from).iter().zip(self.row(to)) {
-            to.set(self.load(from).to_array());
-        }
-        self.totals[to].set(self.totals[from].get());
+    pub fn set_copy_of(self, other: Self) {
+        self.write(inlined!(|i| other.vector(i)));
+        self.scale.set(other.scale.get());
     }
 
     /// Brings raw likelihoods to a peak of 1, or to all `TINY` if they are all zero.
     #[inline(always)]
-    pub fn rescale(&self, row: usize) -> u16 {
-        let entries = self.row(row);
+    pub fn rescale(self) -> u16 {
         let mut peak = f32x8::splat(self.simd, f32::MIN_POSITIVE);
-        for cell in entries {
-            peak = peak.max(self.load(cell));
+        for i in 0..self.cells.len() {
+            peak = peak.max(self.vector(i));
         }
         let scale = f32x8::splat(self.simd, peak.reduce_max().recip());
-        self.write_pmf(
-            row,
-            #[inline(always)]
-            |i| self.load(&entries[i]).mul_add(scale, TINY),
-        )
+        self.write_pmf(inlined!(|i| self.vector(i).mul_add(scale, TINY)))
     }
 
     #[inline(always)]
-    pub fn best(&self, row: usize) -> u16 {
-        let entries = self.row(row);
-        self.write_pmf(
-            row,
-            #[inline(always)]
-            |i| self.load(&entries[i]),
-        )
+    pub fn finish_pmf(self) -> u16 {
+        self.tally(inlined!(|i| self.vector(i)))
     }
 
     #[inline(always)]
-    pub fn symbols_above(&self, row: usize, threshold: f32, found: &mut [u16]) -> usize {
+    pub fn best(self) -> u16 {
+        Row { scale: &Cell::new(0.0), ..self }.finish_pmf()
+    }
+
+    #[inline(always)]
+    pub fn symbols_above(self, threshold: f32, found: &mut [u16]) -> usize {
         let mut count = 0;
-        for (block, cells) in self.row(row).chunks(64 / LANES).enumerate() {
+        for first in (0..self.cells.len()).step_by(64 / LANES) {
             let mut mask = 0;
-            for (i, cell) in cells.iter().enumerate() {
-                mask |= self.load(cell).simd_ge(threshold).to_bitmask() << (i * LANES);
+            for i in 0..self.cells.len().min(64 / LANES) {
+                mask |= self.vector(first + i).simd_ge(threshold).to_bitmask() << (i * LANES);
             }
-            for symbol in ones(mask).map(|i| 64 * block + i).take_while(|&symbol| symbol < self.order) {
+            for symbol in ones(mask).map(|i| first * LANES + i).take_while(|&symbol| symbol < self.order) {
                 found[count] = symbol as u16;
                 count += 1;
             }

@@ -1,7 +1,7 @@
 //! Fused `f32` kernels on many messages at once, for `nb-polar-decode`. Not a stable interface.
 //!
 //! A row is one message, as a PMF or as its spectrum; the caller knows which. Rows are never normalised in place.
-//! Each carries its total, and the next kernel divides by that as it reads. Indices out of range panic.
+//! Each carries a scale, which the next kernel applies as it reads. Indices out of range panic.
 
 /// Runs a kernel at `$level`, with a constant number of vectors per row for q ≤ 256 so that its loops unroll.
 macro_rules! specialized {
@@ -18,18 +18,31 @@ macro_rules! specialized {
     };
 }
 
+/// A closure that is always inlined, and so compiled for its caller's instruction set.
+macro_rules! inlined {
+    ($closure:expr) => {
+        std::convert::identity(
+            #[inline(always)]
+            $closure,
+        )
+    };
+}
+
 mod bit_layer;
 mod bit_maps;
+mod bit_products;
+pub mod hard;
 mod kernels;
 mod program;
 #[cfg(test)]
 mod tests;
+mod view;
 
 use std::ops::Range;
 
 pub use bit_layer::BitLayer;
-use kernels::Kernels;
 pub use program::Op;
+use view::View;
 
 use crate::SimdLevel;
 use crate::hadamard::LANES;
@@ -61,6 +74,12 @@ fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// One more than the position of the highest one in `mask`.
+#[inline(always)]
+fn span(mask: u64) -> usize {
+    (u64::BITS - mask.leading_zeros()) as usize
+}
+
 /// All the rows of one decoder.
 pub struct Rows {
     level: SimdLevel,
@@ -68,7 +87,7 @@ pub struct Rows {
     vectors: usize,
     storage: Vec<f32>,
     aligned: Range<usize>,
-    totals: Vec<f32>,
+    scales: Vec<f32>,
 }
 
 impl Rows {
@@ -79,7 +98,7 @@ impl Rows {
         let storage = vec![0.0; count * width + CACHE_LINE_FLOATS];
         let start = storage.as_ptr().align_offset(4 * CACHE_LINE_FLOATS).min(CACHE_LINE_FLOATS);
         let aligned = start..start + count * width;
-        Self { level, order, vectors: width / LANES, storage, aligned, totals: vec![0.0; count] }
+        Self { level, order, vectors: width / LANES, storage, aligned, scales: vec![0.0; count] }
     }
 
     /// The bytes that one row takes. Fields smaller than a vector are padded with impossible symbols.
@@ -93,16 +112,18 @@ impl Rows {
         start..start + self.vectors * LANES
     }
 
-    /// The entries of a PMF, which sum to its [`total`](Self::total).
+    /// The entries of a PMF.
     #[inline]
     pub fn entries(&self, row: usize) -> &[f32] {
         &self.storage[self.range(row)][..self.order]
     }
 
-    /// After a variable node: the probability that its inputs agree.
+    /// One over the sum of a PMF that comes from a transform, or after [`normalize`](Self::normalize).
+    ///
+    /// For a variable node of two such PMFs, that is one over the probability that they agree.
     #[inline]
-    pub fn total(&self, row: usize) -> f32 {
-        self.totals[row]
+    pub fn scale(&self, row: usize) -> f32 {
+        self.scales[row]
     }
 
     /// Makes `row` the PMF whose entries `fill` writes, at any scale. Returns its likeliest symbol.
@@ -115,15 +136,24 @@ impl Rows {
     }
 
     fn rescale(&mut self, row: usize) -> u16 {
-        specialized!(self.level, self.vectors, |simd, vectors| Kernels::new(simd, vectors, self).rescale(row))
+        specialized!(self.level, self.vectors, |simd, vectors| View::new(simd, vectors, self).row(row).rescale())
+    }
+
+    /// Sets the scale of the PMFs at `first + i`, for each bit i of `mask`, so that they sum to 1.
+    /// Variable nodes and loads only bring the peak near 1.
+    pub fn normalize(&mut self, first: usize, mask: u64) {
+        specialized!(self.level, self.vectors, |simd, vectors| {
+            for (_, [row]) in View::new(simd, vectors, self).batch([first], mask) {
+                row.normalize();
+            }
+        });
     }
 
     /// Transforms the PMFs at `from + i` into spectra at `to + i`, for each bit i of `mask`.
     pub fn to_spectra(&mut self, from: usize, to: usize, mask: u64) {
         specialized!(self.level, self.vectors, |simd, vectors| {
-            let kernels = Kernels::new(simd, vectors, self);
-            for i in ones(mask) {
-                kernels.to_spectrum(from + i, to + i);
+            for (_, [from, to]) in View::new(simd, vectors, self).batch([from, to], mask) {
+                to.set_spectrum_of(from);
             }
         });
     }
@@ -131,9 +161,8 @@ impl Rows {
     /// The inverse of [`to_spectra`](Self::to_spectra).
     pub fn to_pmfs(&mut self, from: usize, to: usize, mask: u64) {
         specialized!(self.level, self.vectors, |simd, vectors| {
-            let kernels = Kernels::new(simd, vectors, self);
-            for i in ones(mask) {
-                kernels.to_pmf(from + i, to + i);
+            for (_, [from, to]) in View::new(simd, vectors, self).batch([from, to], mask) {
+                to.set_pmf_of(from);
             }
         });
     }
@@ -141,32 +170,36 @@ impl Rows {
     /// Check nodes, from spectra to spectra.
     pub fn check(&mut self, Batch { a, b, out, mask }: Batch) {
         specialized!(self.level, self.vectors, |simd, vectors| {
-            let kernels = Kernels::new(simd, vectors, self);
-            for i in ones(mask) {
-                kernels.check(a + i, b + i, out + i);
+            for (_, [a, b, out]) in View::new(simd, vectors, self).batch([a, b, out], mask) {
+                out.set_check(a, b);
             }
         });
     }
 
     /// Variable nodes, from PMFs to PMFs: out(x) = a(x + `shifts[i]`)·b(x), with its likeliest x in `best[i]`.
-    pub fn variable(&mut self, Batch { a, b, out, mask }: Batch, shifts: &[u16], best: &mut [u16]) {
+    /// No `shifts` means zeros.
+    pub fn variable(&mut self, Batch { a, b, out, mask }: Batch, shifts: Option<&[u16]>, best: &mut [u16]) {
         specialized!(self.level, self.vectors, |simd, vectors| {
-            let kernels = Kernels::new(simd, vectors, self);
-            for i in ones(mask) {
-                best[i] = kernels.shifted_variable(a + i, shifts[i], b + i, out + i);
+            let view = View::new(simd, vectors, self);
+            for (i, [a, b, out]) in view.batch([a, b, out], mask) {
+                match shifts {
+                    Some(shifts) => out.begin_shifted_variable(&mut best[i], a, shifts[i], b),
+                    None => out.begin_variable(&mut best[i], a, b),
+                }
             }
+            view.finish_pmfs(out, mask, best);
         });
     }
 
     /// Writes the symbols whose entries are at least `threshold` to the start of `found`, and counts them.
     pub fn symbols_above(&mut self, row: usize, threshold: f32, found: &mut [u16]) -> usize {
         specialized!(self.level, self.vectors, |simd, vectors| {
-            Kernels::new(simd, vectors, self).symbols_above(row, threshold, found)
+            View::new(simd, vectors, self).row(row).symbols_above(threshold, found)
         })
     }
 
     /// The likeliest symbol of a PMF.
     pub fn best(&mut self, row: usize) -> u16 {
-        specialized!(self.level, self.vectors, |simd, vectors| Kernels::new(simd, vectors, self).best(row))
+        specialized!(self.level, self.vectors, |simd, vectors| View::new(simd, vectors, self).row(row).best())
     }
 }

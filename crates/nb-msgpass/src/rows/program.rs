@@ -1,6 +1,6 @@
 //! Runs a fixed list of row operations in one call, for decoders whose schedule does not depend on the frame.
 
-use super::{Kernels, Rows};
+use super::{Rows, View};
 
 /// One operation on rows, given by their indices. Input and output may be the same row.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,15 +38,16 @@ impl Rows {
     /// Runs `program` in order.
     pub fn run(&mut self, program: &[Op], decisions: &mut [u16]) {
         specialized!(self.level, self.vectors, |simd, vectors| {
-            let kernels = Kernels::new(simd, vectors, self);
+            let view = View::new(simd, vectors, self);
+            let row = |index: u32| view.row(index as usize);
             for &op in program {
                 match op {
-                    Op::ToSpectrum { from, to } => kernels.to_spectrum(from as usize, to as usize),
-                    Op::ToPmf { from, to } => kernels.to_pmf(from as usize, to as usize),
-                    Op::Copy { from, to } => kernels.copy(from as usize, to as usize),
-                    Op::Check { a, b, to } => kernels.check(a as usize, b as usize, to as usize),
-                    Op::Variable { a, b, to } => _ = kernels.variable(a as usize, b as usize, to as usize),
-                    Op::Decide { from, decision } => decisions[decision as usize] = kernels.best(from as usize),
+                    Op::ToSpectrum { from, to } => row(to).set_spectrum_of(row(from)),
+                    Op::ToPmf { from, to } => row(to).set_pmf_of(row(from)),
+                    Op::Copy { from, to } => row(to).set_copy_of(row(from)),
+                    Op::Check { a, b, to } => row(to).set_check(row(a), row(b)),
+                    Op::Variable { a, b, to } => row(to).set_variable(row(a), row(b)),
+                    Op::Decide { from, decision } => decisions[decision as usize] = row(from).best(),
                 }
             }
         });

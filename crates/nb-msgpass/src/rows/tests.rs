@@ -38,9 +38,11 @@ fn cases() -> impl Iterator<Item = Case> {
     })
 }
 
-fn assert_row(rows: &Rows, row: usize, plain: &[f64]) {
+fn assert_row(rows: &mut Rows, row: usize, plain: &[f64]) {
+    assert!(rows.entries(row).iter().all(|entry| entry * rows.scale(row) < 1.001));
+    rows.normalize(row, 1);
     for (&fast, &plain) in rows.entries(row).iter().zip(plain) {
-        let fast = f64::from(fast / rows.total(row));
+        let fast = f64::from(fast * rows.scale(row));
         assert!((fast - plain).abs() < 1e-7 + 2e-5 * plain, "{fast} for {plain}, q = {}", rows.order);
     }
 }
@@ -53,7 +55,7 @@ fn assert_best(best: u16, plain: &[f64]) {
 fn channel_rows_decisions_and_likelihoods() {
     for Case { layer, mut rows, plain, shift, .. } in cases() {
         for (position, plain) in plain.iter().enumerate() {
-            assert_row(&rows, position, plain);
+            assert_row(&mut rows, position, plain);
             assert_best(layer.hard_decisions()[position], plain);
             assert_best(rows.best(position), plain);
         }
@@ -61,7 +63,7 @@ fn channel_rows_decisions_and_likelihoods() {
         assert!((layer.log_likelihood(&[shift, 1]) - layer.log_totals() - expected).abs() < 1e-4);
 
         let best = rows.load(2, |row| row.iter_mut().zip(&plain[0]).for_each(|(x, &p)| *x = 1e20 * p as f32));
-        assert_row(&rows, 2, &plain[0]);
+        assert_row(&mut rows, 2, &plain[0]);
         assert_best(best, &plain[0]);
     }
 }
@@ -73,12 +75,12 @@ fn check_nodes() {
         check_node(&plain[0], &plain[1], &mut expected, &mut vec![0.0; field.order()]).unwrap();
         layer.check(&mut rows, Batch { a: 0, b: 1, out: 2, mask: 1 });
         rows.to_pmfs(2, 3, 1);
-        assert_row(&rows, 3, &expected);
+        assert_row(&mut rows, 3, &expected);
 
         rows.to_spectra(0, 4, 0b11);
         rows.check(Batch { a: 4, b: 5, out: 4, mask: 1 });
         rows.to_pmfs(4, 4, 1);
-        assert_row(&rows, 4, &expected);
+        assert_row(&mut rows, 4, &expected);
 
         let program = [
             Op::ToSpectrum { from: 0, to: 0 },
@@ -88,7 +90,7 @@ fn check_nodes() {
             Op::Copy { from: 2, to: 5 },
         ];
         rows.run(&program, &mut []);
-        assert_row(&rows, 5, &expected);
+        assert_row(&mut rows, 5, &expected);
     }
 }
 
@@ -99,18 +101,22 @@ fn variable_nodes() {
         permute_add(shift, &plain[0], &mut shifted).unwrap();
         variable_node(&shifted, &plain[1], &mut expected).unwrap();
         layer.variable(&mut rows, Batch { a: 0, b: 1, out: 2, mask: 1 }, &[shift], &mut best);
-        assert_row(&rows, 2, &expected);
+        assert_row(&mut rows, 2, &expected);
         assert_best(best[0], &expected);
 
-        rows.variable(Batch { a: 0, b: 1, out: 3, mask: 1 }, &[shift], &mut best);
-        assert_row(&rows, 3, &expected);
+        rows.normalize(0, 0b11);
+        rows.variable(Batch { a: 0, b: 1, out: 3, mask: 1 }, Some(&[shift]), &mut best);
+        assert_row(&mut rows, 3, &expected);
         assert_best(best[0], &expected);
         let agreement: f64 = shifted.iter().zip(&plain[1]).map(|(a, b)| a * b).sum();
-        assert!((f64::from(rows.total(3)) / agreement - 1.0).abs() < 1e-4);
+        assert!((f64::from(rows.scale(3)) * agreement - 1.0).abs() < 1e-4);
 
         variable_node(&plain[0], &plain[1], &mut expected).unwrap();
+        rows.variable(Batch { a: 0, b: 1, out: 5, mask: 1 }, None, &mut best);
+        assert_row(&mut rows, 5, &expected);
+        assert_best(best[0], &expected);
         rows.run(&[Op::Variable { a: 0, b: 1, to: 4 }, Op::Decide { from: 4, decision: 0 }], &mut best);
-        assert_row(&rows, 4, &expected);
+        assert_row(&mut rows, 4, &expected);
         assert_best(best[0], &expected);
     }
 }
@@ -124,5 +130,18 @@ fn thresholds() {
             let expected = (0..field.order()).filter(|&x| rows.entries(0)[x] >= threshold).map(|x| x as u16);
             assert_eq!(found[..count], expected.collect::<Vec<_>>());
         }
+    }
+}
+
+#[test]
+fn hard_decisions() {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    for size in (0..=6).map(|level| 1 << level) {
+        let [a, shifts, b] = [(); 3].map(|()| (0..size).map(|_| rng.random_range(0..2) << 11).collect::<Vec<u16>>());
+        let mut out = vec![0; size];
+        hard::sums(&a, &b, &mut out);
+        assert!((0..size).all(|i| out[i] == a[i] ^ b[i]));
+        let mask = hard::disagreements(&a, &shifts, &b, &mut out);
+        assert!(out == b && ones(mask).eq((0..size).filter(|&i| a[i] ^ shifts[i] != b[i])));
     }
 }

@@ -43,6 +43,7 @@ impl Channel {
                             *p = sent[usize::from(symbol) & (sent.len() - 1)];
                         }
                     });
+                    rows.normalize(self.first_row + j, 1);
                 }
             }
         }
@@ -65,7 +66,7 @@ impl Channel {
         if self.factored {
             return self.bits.log_likelihood(word) - self.bits.log_totals();
         }
-        log_product((self.first_row..).zip(word).map(|(row, &x)| rows.entries(row)[usize::from(x)] / rows.total(row)))
+        log_product((self.first_row..).zip(word).map(|(row, &x)| rows.entries(row)[usize::from(x)] * rows.scale(row)))
     }
 }
 

@@ -20,7 +20,7 @@ pub(crate) enum NodeKind {
 /// For each position, the multiples 0·s, 1·s, … of its scale s. Equal scales share a table.
 pub(super) struct Multiples {
     order: usize,
-    starts: Vec<usize>,
+    starts: Vec<u32>,
     tables: Vec<u16>,
 }
 
@@ -30,7 +30,7 @@ impl Multiples {
         let start_of = |scale: u16| {
             *known[usize::from(scale)].get_or_insert_with(|| {
                 tables.extend((0..field.order()).map(|value| field.mul(scale, value as u16)));
-                tables.len() - field.order()
+                (tables.len() - field.order()) as u32
             })
         };
         Self { order: field.order(), starts: scales.map(start_of).collect(), tables }
@@ -38,12 +38,12 @@ impl Multiples {
 
     #[inline]
     pub fn of(&self, position: usize) -> &[u16] {
-        &self.tables[self.starts[position]..][..self.order]
+        &self.tables[self.starts[position] as usize..][..self.order]
     }
 
     #[inline]
     fn scale(&self, position: usize, value: u16) -> u16 {
-        self.tables[self.starts[position] + usize::from(value)]
+        self.tables[self.starts[position] as usize + usize::from(value)]
     }
 }
 
@@ -132,8 +132,10 @@ impl Graph {
 
     /// Turns x into u, in place.
     pub fn unscale_inputs(&self, symbols: &mut [u16]) {
-        for (i, symbol) in symbols.iter_mut().enumerate() {
-            *symbol = self.unscaled.scale(i, *symbol);
+        let Multiples { starts, tables, .. } = &self.unscaled;
+        let tables = &tables[..];
+        for (symbol, &start) in symbols.iter_mut().zip(starts) {
+            *symbol = tables[(start + u32::from(*symbol)) as usize];
         }
     }
 

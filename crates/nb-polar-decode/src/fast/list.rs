@@ -12,7 +12,7 @@ use crate::paths::{Paths, Search};
 use crate::shortlist::{Pruning, Shortlist};
 
 /// The rounding of a row's total, relative to its peak.
-const TOTAL_ROUNDING: f64 = 1.2e-7;
+const TOTAL_ROUNDING: f64 = 2e-7;
 
 /// The current node at one level, with one set of rows for each path that entered it.
 struct Layer {
@@ -120,7 +120,7 @@ impl FastList {
 
     /// The variable nodes' totals multiply to the probability of the left sibling's codeword. That gives the metric
     /// of a frozen sibling that was skipped, and one free of the transforms' noise for any other.
-    fn enter_right(&mut self, level: usize) {
+    fn enter_right(&mut self, level: usize, is_shifted: bool) {
         self.begin(level, Source::Variable);
         let size = 1 << level;
         let from_llrs = level + 1 == self.graph.stages && self.channel.factored;
@@ -136,10 +136,11 @@ impl FastList {
                 if from_llrs {
                     self.channel.bits.variable(&mut self.rows, batch, shifts, best);
                 } else {
-                    self.rows.variable(batch, shifts, best);
+                    self.rows.variable(batch, is_shifted.then_some(shifts), best);
                 }
+                self.rows.normalize(out + first, mask);
             }
-            let log_sibling = log_product((out..out + size).map(|row| self.rows.total(row))) - log_totals;
+            let log_sibling = -log_product((out..out + size).map(|row| self.rows.scale(row))) - log_totals;
             self.paths.metrics[path] = self.layers[level + 1].entry_metrics[origin] + log_sibling;
         }
     }
@@ -153,8 +154,9 @@ impl FastList {
         }
         let half = 1 << (level - 1);
         self.layers[level].entry_metrics[..count].copy_from_slice(&self.paths.metrics);
+        let is_frozen = self.graph.kind(level - 1, start) == NodeKind::Frozen;
         // Pruning may drop a path at any frozen symbol, and the count of nodes must show where.
-        if self.graph.kind(level - 1, start) == NodeKind::Frozen && (count == 1 || !self.pruning.is_on()) {
+        if is_frozen && (count == 1 || !self.pruning.is_on()) {
             let exits = &mut self.paths.last[level - 1];
             exits.words[..count * half].fill(0);
             exits.origins[..count].iter_mut().zip(0..).for_each(|(origin, path)| *origin = path);
@@ -164,7 +166,7 @@ impl FastList {
             self.node(level - 1, start);
         }
         self.paths.keep_as_left(level - 1);
-        self.enter_right(level - 1);
+        self.enter_right(level - 1, !is_frozen);
         self.node(level - 1, start + half);
         self.paths.join(level, |left, right, word| {
             word[..half].copy_from_slice(left);
@@ -190,7 +192,8 @@ impl FastList {
             // Relative to the hard decisions: the probability of all words, and of those that differ in one symbol.
             let (mut all, mut neighbours) = (1.0, 0.0);
             for (row, &x) in (self.first_row(level, Domain::Pmf, path)..).zip(hard) {
-                let odds = f64::from(self.rows.total(row)) / f64::from(self.rows.entries(row)[usize::from(x)]);
+                let odds =
+                    (f64::from(self.rows.scale(row)) * f64::from(self.rows.entries(row)[usize::from(x)])).recip();
                 all *= odds + TOTAL_ROUNDING;
                 neighbours += odds + TOTAL_ROUNDING - 1.0;
             }
@@ -225,7 +228,7 @@ impl FastList {
             self.rows_in(0, Domain::Pmf, path);
             let has_hard = is_free && self.layers[0].source == Source::Variable;
             let best = if has_hard { self.layers[0].hard[path] } else { self.graph.likeliest(i, &mut self.rows, row) };
-            let scale = (self.paths.metrics[path] - reference).exp() / f64::from(self.rows.total(row));
+            let scale = (self.paths.metrics[path] - reference).exp() * f64::from(self.rows.scale(row));
             strongest = strongest.max(scale * f64::from(self.rows.entries(row)[usize::from(best)]));
             self.favourites.push((scale, best));
         }

@@ -6,7 +6,7 @@
 //! whose hard decisions form a codeword is thus decided, by maximum likelihood, with no arithmetic at all.
 
 use nb_msgpass::SimdLevel;
-use nb_msgpass::rows::{Batch, Rows};
+use nb_msgpass::rows::{Batch, Rows, hard};
 use nb_polar_code::{Code, xor_combine, xor_transform};
 
 use super::{Channel, Domain, Graph, NodeKind, Source, batches};
@@ -40,6 +40,8 @@ pub(crate) struct FastTree {
     rows: Rows,
     /// By level: the current node's source, and its first symbol.
     nodes: Vec<(Source, usize)>,
+    /// By level: whether a right child's sibling may have a codeword other than zero.
+    is_shifted: Vec<bool>,
     /// The rows that are computed, in each domain.
     computed: Vec<[u64; 2]>,
     /// The hard decisions of the current node at each level, from index 2^level on.
@@ -59,6 +61,7 @@ impl FastTree {
             channel: Channel::new(code, level, first_row(graph.stages, Domain::Pmf)),
             rows: Rows::new(level, order, 4 * n),
             nodes: vec![(Source::Channel, 0); graph.stages + 1],
+            is_shifted: vec![false; graph.stages],
             computed: vec![[0; 2]; first_mask(graph.stages + 1)],
             hard: vec![0; 2 * n],
             word: vec![0; n],
@@ -113,7 +116,7 @@ impl FastTree {
                 let (shifts, best) = (&self.word[start - size + first..], &mut self.hard[size + first..]);
                 let batch = |a| Batch { a, b: a + size, out: pmfs, mask };
                 match parents {
-                    Some(a) => self.rows.variable(batch(a), shifts, best),
+                    Some(a) => self.rows.variable(batch(a), self.is_shifted[level].then_some(shifts), best),
                     None => self.channel.bits.variable(&mut self.rows, batch(first), shifts, best),
                 }
             }
@@ -148,26 +151,21 @@ impl FastTree {
         self.begin(level, Source::Check, start);
         let size = 1 << level;
         let (hard, parent) = self.hard[size..4 * size].split_at_mut(size);
-        for ((hard, a), b) in hard.iter_mut().zip(&parent[..size]).zip(&parent[size..]) {
-            *hard = a ^ b;
-        }
+        hard::sums(&parent[..size], &parent[size..], hard);
     }
 
     #[inline]
-    fn enter_right(&mut self, level: usize, start: usize) {
+    fn enter_right(&mut self, level: usize, start: usize, is_shifted: bool) {
+        self.is_shifted[level] = is_shifted;
         self.begin(level, Source::Variable, start);
         let size = 1 << level;
-        for (first, _) in batches(size) {
+        for (first, all) in batches(size) {
             let (hard, parent) = self.hard[size..4 * size].split_at_mut(size);
-            let span = first..size.min(first + 64);
-            let (a, b) = (&parent[span.clone()], &parent[size..][span.clone()]);
-            let shifts = &self.word[start - size..][span.clone()];
-            let mut disagree = 0;
-            for (((hard, &a), &b), &shift) in hard[span].iter_mut().zip(a).zip(b).zip(shifts).rev() {
-                *hard = b;
-                disagree = disagree << 1 | u64::from(a ^ shift != b);
-            }
-            self.need(level, Domain::Pmf, first, disagree);
+            let (a, b, shifts) = (&parent[first..], &parent[size + first..], &self.word[start - size + first..]);
+            let disagree = hard::disagreements(a, shifts, b, &mut hard[first..size.min(first + 64)]);
+            // Where many disagree, the rest are soon needed too, and one full batch beats two sparse ones.
+            let is_noisy = size >= 16 && 3 * disagree.count_ones() as usize > size.min(64);
+            self.need(level, Domain::Pmf, first, if is_noisy { all } else { disagree });
         }
     }
 
@@ -182,12 +180,13 @@ impl FastTree {
             self.word[start] = self.graph.likeliest(start, &mut self.rows, first_row(0, Domain::Pmf));
             return;
         }
-        if self.graph.kind(level - 1, start) != NodeKind::Frozen {
+        let has_left = self.graph.kind(level - 1, start) != NodeKind::Frozen;
+        if has_left {
             self.enter_left(level - 1, start);
             self.decode_node(level - 1, start);
         }
         if self.graph.kind(level - 1, start + half) != NodeKind::Frozen {
-            self.enter_right(level - 1, start + half);
+            self.enter_right(level - 1, start + half, has_left);
             self.decode_node(level - 1, start + half);
             xor_combine(&mut self.word[start..start + size]);
         }
@@ -209,7 +208,7 @@ impl FastTree {
         } else if level < self.graph.stages && start >> level & 1 == 0 {
             self.enter_left(level, start);
         } else if level < self.graph.stages {
-            self.enter_right(level, start);
+            self.enter_right(level, start, true);
         }
         if next == Step::Decode {
             // Frozen nodes are never visited, so their zeros must be there already.
@@ -218,7 +217,8 @@ impl FastTree {
         } else if level == 0 {
             self.need(0, Domain::Pmf, 0, 1);
             let (row, values) = (first_row(0, Domain::Pmf), self.graph.values(start));
-            let (entries, scale) = (self.rows.entries(row), self.rows.total(row).recip());
+            self.rows.normalize(row, 1);
+            let (entries, scale) = (self.rows.entries(row), self.rows.scale(row));
             self.pmf.iter_mut().zip(values).for_each(|(p, &x)| *p = entries[usize::from(x)] * scale);
             self.word[start] = values[usize::from(decide(start, &self.pmf))];
         } else {
