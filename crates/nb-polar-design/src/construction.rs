@@ -58,7 +58,7 @@ fn width(crc: &Option<Crc>) -> usize {
 impl<'a> Construction<'a> {
     pub fn new(options: &'a Designer<'a>, n: usize, length: usize) -> Result<Self> {
         let meter = Meter { field: &options.field, sampler: options.sampler };
-        let list = options.decoder.as_ref().and_then(ListDecoder::of);
+        let list = options.decoder.as_ref().and_then(|spec| ListDecoder::of(spec, options.field.bits()));
         if options.method == Method::Analytic {
             meter.require_biawgn()?;
             if list.is_some() {

@@ -35,7 +35,32 @@ pub(crate) fn lightest_words(code: &Code, bhattacharyya: &[f64]) -> ErrorTable {
     let mean = bhattacharyya[1..].iter().sum::<f64>() / (field.order() - 1) as f64;
     for i in 0..n {
         let exponent = -mean.ln() * f64::from(1 << i.count_ones());
-        table[i].iter_mut().for_each(|sum| *sum /= (4.0 + 3.0 * std::f64::consts::PI * exponent).sqrt());
+        let scale = affine_share(i, n) / (4.0 + 3.0 * std::f64::consts::PI * exponent).sqrt();
+        table[i].iter_mut().for_each(|sum| *sum *= scale);
     }
     table
+}
+
+/// The share of those words whose positions form an affine space. The others need lighter rows, which are frozen.
+///
+/// A check node that w variable nodes follow makes 2^w choices, of which only w + 1 are then free.
+fn affine_share(i: usize, n: usize) -> f64 {
+    let followers = (0..n.ilog2()).filter(|bit| i >> bit & 1 == 0).map(|bit| (i % (1 << bit)).count_ones());
+    0.5f64.powi(followers.map(|w| (1 << w) - w as i32 - 1).sum())
+}
+
+#[cfg(test)]
+mod tests {
+    use nb_polar_code::Field;
+
+    use super::*;
+
+    #[test]
+    fn counts_the_620_lightest_words_of_the_reed_muller_code_32_16() {
+        let code = Code::builder(Field::new(2).unwrap(), &[1; 32]).build().unwrap();
+        // With Z = 1 each word counts one half, as a tie does.
+        let table = lightest_words(&code, &[1.0; 2]);
+        let words: f64 = (0..32usize).filter(|i| i.count_ones() == 3).map(|i| 2.0 * table[i][1]).sum();
+        assert_eq!(words, 620.0);
+    }
 }

@@ -31,9 +31,11 @@ pub(crate) struct ListDecoder {
 
 impl ListDecoder {
     /// `None` if the decoder keeps a single path.
-    pub fn of(spec: &DecoderSpec) -> Option<Self> {
+    pub fn of(spec: &DecoderSpec, bits_per_symbol: u32) -> Option<Self> {
         let Algorithm::List { list, delta1, delta2, adaptive, .. } = spec.algorithm() else { return None };
-        let reach = (list as f64).powf(REACH_EXPONENT).min(1.0 / delta1.max(delta2));
+        // Below GF(256) the rivals are fewer for the same odds, and a list holds on longer. This too is a fit.
+        let bonus = 2.5f64.powi(8 - bits_per_symbol.min(8) as i32).min((list as f64).powf(1.5));
+        let reach = (bonus * (list as f64).powf(REACH_EXPONENT)).min(1.0 / delta1.max(delta2));
         (reach > 1.0).then_some(Self { reach: reach as f32, adaptive })
     }
 }
@@ -125,22 +127,25 @@ impl ListModel {
         let losses = peak_odds.iter().map(|&odds| f64::from(loss(odds, self.decoder.reach)));
         let (sum, squares) = losses.fold((self.easy_losses, 0.0), |sums, loss| (sums.0 + loss, sums.1 + loss * loss));
         let mut estimate = Estimate::from_sums(sum, squares, self.frames);
-        let undetected = self.wrong_codewords(bits) * 0.5f64.powi(crc as i32);
-        estimate.bler += (1.0 - estimate.bler) * undetected.min(1.0);
+        estimate.bler += (estimate.bler - 1.0) * (-self.wrong_codewords(bits, crc)).exp_m1();
         estimate
     }
 
-    /// How often a wrong codeword is offered to the CRC before the sent one.
-    fn wrong_codewords(&self, bits: &[u8]) -> f64 {
+    /// How often a wrong codeword comes before the sent one and passes the CRC.
+    fn wrong_codewords(&self, bits: &[u8], crc: usize) -> f64 {
+        let passing = 0.5f64.powi(crc as i32);
         if self.decoder.adaptive {
-            return self.sc_errors.bler(bits);
+            return passing * self.sc_errors.bler(bits);
         }
-        // An SC error stands if it is a lightest word, or passes all later frozen bits by chance.
+        // An SC error stands if it is a light codeword, or passes all later frozen bits by chance.
         let (mut sum, mut chance) = (0.0, 1.0);
         for (i, (&t, &room)) in bits.iter().zip(&self.room).enumerate().rev() {
-            let t = usize::from(t);
-            sum += HEAVIER_WORDS * self.lightest_words[i][t] + chance * self.sc_errors[i][t];
-            chance *= 0.5f64.powi(i32::from(room) - t as i32);
+            let (lightest, sc_error) = (self.lightest_words[i][usize::from(t)], self.sc_errors[i][usize::from(t)]);
+            let union_bound = passing * (HEAVIER_WORDS * lightest + chance * sc_error);
+            // The bound counts a frame once for each wrong word, but a list errs here no more often than SC does.
+            let cap = sc_error.max(lightest.min(1.0 / self.frames as f64));
+            sum += union_bound * cap / (union_bound + cap + f64::MIN_POSITIVE);
+            chance *= 0.5f64.powi(i32::from(room) - i32::from(t));
         }
         sum
     }
