@@ -1,1 +1,120 @@
-//! Frame pools shared by the benchmarks.
+//! Frame pools and timing, shared by the benchmarks.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use anyhow::Result;
+use nb_polar_code::{Code, Encoder};
+use nb_polar_decode::{Decoder, DecoderSpec, Soft};
+use qary_channel::{ChannelSpec, FrameRng, Modem, Observation, Received, Snr};
+
+/// Enough distinct frames that the branch predictor cannot learn them.
+pub const POOL_FRAMES: usize = 1000;
+
+/// The rate-1/2 codes over smaller fields: name, code file, and the SNR in dB for a block error rate near 1e-3.
+pub const SMALL_FIELDS: [(&str, &str, f64); 3] = [
+    ("GF(64), n=64", include_str!("../codes/gf64_n64.toml"), 3.1),
+    ("GF(64), n=256", include_str!("../codes/gf64_n256.toml"), 2.25),
+    ("GF(16), n=256", include_str!("../codes/gf16_n256.toml"), 2.7),
+];
+
+/// Noisy frames of one code at one SNR.
+pub struct Pool {
+    /// The code that the frames were sent with.
+    pub code: Code,
+    messages: Vec<u8>,
+    soft: Vec<f32>,
+    is_llrs: bool,
+}
+
+impl Pool {
+    /// Sends random messages over BPSK.
+    pub fn bpsk(code: &Code, snr_db: f64) -> Result<Self> {
+        Self::new(code, "bpsk", snr_db)
+    }
+
+    /// Sends random messages over the channel that `spec` names.
+    pub fn new(code: &Code, spec: &str, snr_db: f64) -> Result<Self> {
+        let (channel, snr) = (spec.parse::<ChannelSpec>()?.build(), Snr::from_db(snr_db)?);
+        let (mut encoder, mut codeword, mut received) = (Encoder::new(code), vec![0; code.length()], Received::new());
+        let (mut messages, mut soft) = (vec![0; POOL_FRAMES * code.k()], Vec::new());
+        for (frame, message) in (0..).zip(messages.chunks_exact_mut(code.k())) {
+            let mut rng = FrameRng::new(1, snr, frame);
+            rng.fill_bits(message);
+            encoder.encode(message, &mut codeword)?;
+            channel.transmit(&codeword, code.field().bits(), snr, &mut rng, &mut received)?;
+            soft.extend_from_slice(received.soft().values());
+        }
+        Ok(Self { code: code.clone(), messages, soft, is_llrs: matches!(received.soft(), Soft::BitLlrs(_)) })
+    }
+
+    /// Each sent message with what the receiver knows of it.
+    pub fn frames(&self) -> impl Iterator<Item = (&[u8], Soft<'_>)> + Clone {
+        let kind = if self.is_llrs { Soft::BitLlrs } else { Soft::SymbolLikelihoods };
+        self.messages.chunks_exact(self.code.k()).zip(self.soft.chunks_exact(self.soft.len() / POOL_FRAMES).map(kind))
+    }
+
+    /// The decoder that `spec` names, for this pool's code.
+    pub fn decoder(&self, spec: &str) -> Result<Box<dyn Decoder>> {
+        Ok(spec.parse::<DecoderSpec>()?.build(&self.code)?)
+    }
+
+    /// Decodes every frame, and returns the mean work.
+    pub fn decode(&self, decoder: &mut dyn Decoder) -> Result<f64> {
+        let (mut decoded, mut work) = (vec![0; self.code.k()], 0);
+        for (_, soft) in self.frames() {
+            work += decoder.decode(soft, black_box(&mut decoded))?.work;
+        }
+        Ok(work as f64 / POOL_FRAMES as f64)
+    }
+}
+
+/// Demaps noisy frames of random bits, each as long as one of `code`.
+pub struct Demapper {
+    modem: Modem,
+    samples: Vec<f32>,
+    snr: Snr,
+    length: usize,
+    symbol_bits: u32,
+    received: Received,
+}
+
+impl Demapper {
+    /// Draws the frames.
+    pub fn new(modem: Modem, code: &Code, snr_db: f64) -> Result<Self> {
+        let (snr, length) = (Snr::from_db(snr_db)?, code.length());
+        let (mut bits, mut signal) = (vec![0; length], vec![0.0; modem.samples(length)]);
+        let mut samples = vec![0.0; POOL_FRAMES * signal.len()];
+        for (frame, samples) in (0..).zip(samples.chunks_exact_mut(signal.len())) {
+            let mut rng = FrameRng::new(1, snr, frame);
+            rng.fill_bits(&mut bits);
+            rng.fill_normal(samples);
+            modem.modulate(&bits, &mut signal)?;
+            samples.iter_mut().zip(&signal).for_each(|(sample, x)| *sample = x + *sample * snr.sigma() as f32);
+        }
+        Ok(Self { modem, samples, snr, length, symbol_bits: code.field().bits(), received: Received::new() })
+    }
+
+    /// Demaps frame `index`, counted round the pool.
+    pub fn demap(&mut self, index: usize) -> Result<()> {
+        let size = self.samples.len() / POOL_FRAMES;
+        let observation = Observation::new(&self.samples[index % POOL_FRAMES * size..][..size], self.snr);
+        Ok(self.modem.demap(observation, self.length, self.symbol_bits, black_box(&mut self.received))?)
+    }
+}
+
+/// The median seconds of each job. The jobs take turns, so that a busy moment weighs on all alike.
+pub fn median_seconds<const N: usize>(
+    rounds: usize,
+    mut jobs: [&mut dyn FnMut() -> Result<()>; N],
+) -> Result<[f64; N]> {
+    let mut seconds = [(); N].map(|()| Vec::new());
+    for _ in 0..rounds {
+        for (job, seconds) in jobs.iter_mut().zip(&mut seconds) {
+            let start = Instant::now();
+            job()?;
+            seconds.push(start.elapsed().as_secs_f64());
+        }
+    }
+    Ok(seconds.map(|mut seconds| *seconds.select_nth_unstable_by(rounds / 2, f64::total_cmp).1))
+}
