@@ -13,9 +13,9 @@ pub const POOL_FRAMES: usize = 1000;
 
 /// The rate-1/2 codes over smaller fields: name, code file, and the SNR in dB for a block error rate near 1e-3.
 pub const SMALL_FIELDS: [(&str, &str, f64); 3] = [
-    ("GF(64), n=64", include_str!("../codes/gf64_n64.toml"), 3.1),
-    ("GF(64), n=256", include_str!("../codes/gf64_n256.toml"), 2.25),
-    ("GF(16), n=256", include_str!("../codes/gf16_n256.toml"), 2.7),
+    ("GF(64), n=64", include_str!("../codes/gf64_n64.toml"), 3.3),
+    ("GF(64), n=256", include_str!("../codes/gf64_n256.toml"), 2.4),
+    ("GF(16), n=256", include_str!("../codes/gf16_n256.toml"), 2.8),
 ];
 
 /// Noisy frames of one code at one SNR.

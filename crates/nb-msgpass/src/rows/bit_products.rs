@@ -27,7 +27,7 @@ static FORM_SIGNS: Aligned<[f32; (2 * FORMS + 1) * FORMS]> = {
     let mut signs = [0.0; _];
     let mut i = 0;
     while i < 2 * FORMS * FORMS {
-        signs[i] = if ((i / FORMS) & ((i % FORMS) | FORMS)).count_ones() % 2 == 0 { 1.0 } else { -1.0 };
+        signs[i] = if ((i / FORMS) & ((i % FORMS) | FORMS)).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 };
         i += 1;
     }
     Aligned(signs)
@@ -125,8 +125,7 @@ impl<'a, S: Simd> Product<'a, S> {
 fn tabulate<S: Simd>(simd: S, bits: usize, factors: impl Fn(usize) -> [f32x8<S>; 2], table: &mut Table) {
     // Each half of these bits is multiplied out in registers first.
     let low_bits = bits / 2;
-    let low = products(simd, low_bits, inlined!(|bit| factors(bit)));
-    let high = products(simd, bits - low_bits, inlined!(|bit| factors(low_bits + bit)));
+    let (low, high) = (products(simd, 0, low_bits, &factors), products(simd, low_bits, bits - low_bits, &factors));
     let entries = table.0.as_chunks_mut().0;
     for (h, &high) in high[..1 << (bits - low_bits)].iter().enumerate() {
         for (l, &low) in low[..1 << low_bits].iter().enumerate() {
@@ -135,13 +134,13 @@ fn tabulate<S: Simd>(simd: S, bits: usize, factors: impl Fn(usize) -> [f32x8<S>;
     }
 }
 
-/// The table of one to three bits.
+/// The table of one to three bits, from bit `first` on.
 #[inline(always)]
-fn products<S: Simd>(simd: S, bits: usize, factors: impl Fn(usize) -> [f32x8<S>; 2]) -> [f32x8<S>; 8] {
+fn products<S: Simd>(simd: S, first: usize, bits: usize, factors: &impl Fn(usize) -> [f32x8<S>; 2]) -> [f32x8<S>; 8] {
     let mut products = [f32x8::splat(simd, 1.0); 8];
-    [products[0], products[1]] = factors(0);
+    [products[0], products[1]] = factors(first);
     for bit in 1..bits {
-        let [clear, set] = factors(bit);
+        let [clear, set] = factors(first + bit);
         for i in 0..1 << bit {
             (products[i], products[i + (1 << bit)]) =
                 (products[i].mul_add(clear, TINY), products[i].mul_add(set, TINY));
