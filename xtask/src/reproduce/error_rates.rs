@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use anyhow::Result;
+use nb_polar_code::Code;
 use polar_sim::Point;
 use polar_sim::plot::{self, Figure, Panel, Series};
 
@@ -86,6 +87,9 @@ fn reproduce(job: &Job, number: usize, title: &str, about: &str, work: (&str, &s
 
     for &(name, code, decoder, frame_caps) in curves {
         let (their_rates, their_work) = (paper::points(number, name, "bler"), paper::points(number, name, work.0));
+        // The paper counts one pass of SC as a node for each symbol.
+        let work_scale = if decoder == "sc" && work.0 == "nodes" { Code::preset(code)?.n() as f64 } else { 1.0 };
+        let work_of = |point: &Point| point.work() * work_scale;
         let target = if [PLAIN, WITH_CRC].contains(&code) { Target::NoWorse } else { Target::Alike };
         let stop = job.stop(frame_caps);
         say!(
@@ -97,7 +101,9 @@ fn reproduce(job: &Job, number: usize, title: &str, about: &str, work: (&str, &s
         let points = job.curve(code, decoder, &snrs, stop)?;
 
         let work_header = if their_work.is_empty() { String::new() } else { format!(" {:>10} {:>8}", work.0, "paper") };
-        say!("   SNR    frames errors       BLER     paper  ratio (95%)          verdict       {work_header}")?;
+        let header =
+            format!("   SNR    frames errors       BLER     paper  ratio (95%)          verdict       {work_header}");
+        say!("{}", header.trim_end())?;
         for (i, (point, &(snr, theirs))) in points.iter().zip(&their_rates).enumerate() {
             let (frames, errors) = (point.frames(), point.block_errors());
             let verdict = judge(errors, frames, theirs, target);
@@ -106,8 +112,8 @@ fn reproduce(job: &Job, number: usize, title: &str, about: &str, work: (&str, &s
             writeln!(csv, "{name},bler,{snr},{bler:.4e},{frames},{errors},{low:.4e},{high:.4e},{theirs},{verdict}")?;
             let mut line = format!("{} {verdict:14}", comparison(point, theirs));
             if let Some(&(_, theirs)) = their_work.get(i) {
-                writeln!(work_rows, "{name},{},{snr},{:.4},{frames},{errors},,,{theirs},", work.0, point.work())?;
-                write!(line, " {:10.3} {theirs:8.3}", point.work())?;
+                writeln!(work_rows, "{name},{},{snr},{:.4},{frames},{errors},,,{theirs},", work.0, work_of(point))?;
+                write!(line, " {:10.3} {theirs:8.3}", work_of(point))?;
             }
             say!("{}", line.trim_end())?;
         }
@@ -115,7 +121,7 @@ fn reproduce(job: &Job, number: usize, title: &str, about: &str, work: (&str, &s
         let ours = bler_series(name, &points, Point::snr_db).variant_of(name.replace("pruned", "SCL"));
         rates.extend([ours, paper::series(name, &their_rates)]);
         if !their_work.is_empty() {
-            let ours = points.iter().map(|point| plot::Point::new(point.snr_db(), point.work()));
+            let ours = points.iter().map(|point| plot::Point::new(point.snr_db(), work_of(point)));
             costs.extend([Series::measured(name, ours), paper::series(name, &their_work)]);
         }
     }

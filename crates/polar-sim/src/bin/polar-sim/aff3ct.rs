@@ -13,6 +13,8 @@ const LEGEND: &str = "\
 # ----------|----------||----------|----------|----------|----------|----------||----------|----------
 ";
 
+type Entry<'a> = (&'a str, &'a dyn ToString);
+
 /// One trace for each decoder.
 pub fn traces(run: &Run) -> String {
     if run.decoders().len() > 1 {
@@ -25,7 +27,7 @@ fn trace(run: &Run, decoder: &str) -> String {
     let code = run.code();
     let is_biawgn = run.channel().parse::<qary_channel::ChannelSpec>().is_ok_and(|spec| spec.is_biawgn());
     let (modem, channel) = if is_biawgn { ("BPSK", "AWGN") } else { (run.channel(), run.channel()) };
-    let sections: [(&str, &[(&str, &dyn ToString)]); 6] = [
+    let sections: [(&str, &[Entry]); 6] = [
         ("Simulation", &[("Type", &"BFER"), ("Noise type (E)", &"EBN0"), ("Seed", &run.seed())]),
         (
             "Codec",

@@ -11,7 +11,7 @@ use std::path::Path;
 
 use clap::ValueEnum;
 use nb_polar_code::text;
-use polar_sim::Run;
+use polar_sim::{Run, SimError};
 
 pub use overlay::{PlotOptions, check_plot_path, save_plot};
 
@@ -101,8 +101,14 @@ pub fn read_curves(path: &Path) -> Result<Vec<Curve>, Failure> {
 fn parse_curves(source: &str, bytes: &[u8]) -> Result<Vec<Curve>, String> {
     let text = text::decode(bytes).map_err(|error| error.to_string())?;
     let lines: Vec<&str> = text.lines().collect();
-    let mut curves = if text.trim_start().starts_with('{') {
-        curves_of_run(source, &Run::from_json(&text).map_err(|error| error.to_string())?)
+    let mut curves = if text.trim().is_empty() {
+        Vec::new()
+    } else if text.trim_start().starts_with('{') {
+        let run = Run::from_json(&text).map_err(|error| match error {
+            SimError::NotARun { reason, .. } => format!("it is not a valid run file: {reason}"),
+            other => other.to_string(),
+        })?;
+        curves_of_run(source, &run)
     } else if trace::is_trace(&lines) {
         trace::parse(&lines)?
     } else {

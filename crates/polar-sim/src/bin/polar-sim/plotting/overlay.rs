@@ -64,6 +64,9 @@ impl PlotOptions {
         let axis = self.common_axis(curves, notes)?;
         let x_label = format!("{} (dB)", axis.name());
         let labels = if self.labels.is_empty() { distinct_labels(curves) } else { self.labels.clone() };
+        if labels.iter().any(|label| label.contains(char::REPLACEMENT_CHARACTER)) {
+            notes.push("a label is garbled: save its file as UTF-8, or name the curves with --label".into());
+        }
 
         let mut figure = Figure::new(self.title.clone().unwrap_or_default());
         if let Some(family) = common_family(curves).filter(|family| !labels.iter().any(|label| label == family)) {

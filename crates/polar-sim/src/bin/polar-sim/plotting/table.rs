@@ -6,6 +6,8 @@ use super::{Curve, Quantity, Sample, counted_rate};
 use crate::frames::parse_number;
 
 const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b' ', b'|'];
+/// What follows the `#` of a failed formula, which is no comment.
+const SPREADSHEET_ERRORS: [&str; 6] = ["DIV/0!", "N/A", "NAME?", "NUM!", "REF!", "VALUE!"];
 /// The lines looked at to choose among the separators.
 const SNIFFED_LINES: usize = 200;
 
@@ -49,6 +51,12 @@ pub fn parse(lines: &[&str]) -> Result<Vec<Curve>, String> {
     let table = Table::new(names, &body)?;
     let mut curves = Vec::new();
     for row in body {
+        if lines[row.line - 1].matches('"').count() % 2 == 1 {
+            return Err(format!("line {}: a quotation mark is not closed; a cell must stay on one line", row.line));
+        }
+        if ["total", "sum", "mean", "average"].contains(&row.cells[0].to_lowercase().as_str()) {
+            return Err(format!("line {}: a row of totals is no point of a curve; remove it", row.line));
+        }
         table.read(row, &mut curves).map_err(|cause| format!("line {}: {cause}", row.line))?;
     }
     Ok(curves)
@@ -69,7 +77,8 @@ fn separator(lines: &[&str]) -> u8 {
 fn split(lines: &[&str], separator: u8) -> Vec<Row> {
     let mut parser = csv_core::ReaderBuilder::new().delimiter(separator).build();
     let rows = lines.iter().enumerate().map(|(index, line)| {
-        let text = line.trim_start().strip_prefix(['#', '%']);
+        let is_error_cell = |text: &&str| SPREADSHEET_ERRORS.iter().any(|error| text.starts_with(error));
+        let text = line.trim_start().strip_prefix(['#', '%']).filter(|text| !is_error_cell(text));
         let is_comment = text.is_some();
         let text = text.unwrap_or(line);
         let mut cells =

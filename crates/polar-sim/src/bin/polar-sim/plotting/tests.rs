@@ -62,6 +62,9 @@ fn doubtful_tables_are_refused_with_line_and_cause() {
         ("ebn0,bler\n1,0.5\n2,46\n", "line 3: 46 is no error rate"),
         ("ebn0;frames;errors\n1;30,000;10\n", "line 2: `30,000` may be a fraction or thousands"),
         ("ebn0,bler,fer\n1,0.5,0.4\n", "column 3 holds the same"),
+        ("ebn0,bler\n#DIV/0!,0.5\n2,0.1\n", "line 2: `#DIV/0!` in column 1"),
+        ("curve,ebn0,bler\n\"two\nlines\",1,0.5\na,2,0.1\n", "a quotation mark is not closed"),
+        ("curve,ebn0,bler\na,1,0.5\nTotal,1,0.5\n", "line 3: a row of totals"),
         ("some prose\n", "no row has two numbers"),
     ] {
         let error = parse_curves("file", text.as_bytes()).unwrap_err();
