@@ -28,30 +28,34 @@ struct Link {
 
 pub fn qam(job: &Job) -> Result<()> {
     let title = "GF(256) on 256-QAM";
-    compare(job, &Link { name: "qam", title, q: 256, n: 128, k: 512, channel: "qam:order=256", lowest_ebn0: 7.0 })
+    compare(job, &Link { name: "qam", title, q: 256, n: 128, k: 512, channel: "qam:order=256", lowest_ebn0: 7.5 })
 }
 
 pub fn ccsk(job: &Job) -> Result<()> {
     let title = "GF(64) with CCSK";
-    compare(job, &Link { name: "ccsk", title, q: 64, n: 64, k: 120, channel: "ccsk:order=64", lowest_ebn0: 1.0 })
+    compare(job, &Link { name: "ccsk", title, q: 64, n: 64, k: 120, channel: "ccsk:order=64", lowest_ebn0: 0.0 })
 }
 
 fn compare(job: &Job, link: &Link) -> Result<()> {
     say!("{}", link.title)?;
     let length = link.n * link.q.ilog2() as usize;
     let mut rates = Panel::log("Eb/N0 (dB)", "Block error rate").x_step(0.5);
-    for (input, option) in [("Symbols", ""), ("Bit LLRs", ",demap=bits")] {
-        let channel = format!("{}{option}", link.channel).parse()?;
-        for (label, decoder) in [("SC", "sc"), ("L=32", LIST)] {
-            let label = format!("{input}, {label}");
-            let code = design(job, link, &label, &channel, decoder)?;
-            rates.extend([bler_series(&label, &sweep(job, link, &label, code, &channel, decoder)?, Point::ebn0_db)]);
+    let symbols: ChannelSpec = link.channel.parse()?;
+    // Both codes make fewer errors from bit LLRs with the interleaver than without.
+    let bits: ChannelSpec = format!("{},interleaver=triangular", link.channel).parse()?;
+    for (input, channel) in [("Symbols", &symbols), ("Bit LLRs", &bits), ("5G", &bits)] {
+        let sc_label = format!("{input}, SC");
+        for list in [false, true] {
+            let label = if list { format!("{input}, L=32") } else { sc_label.clone() };
+            let (code, decoder) = match (input, list) {
+                ("5G", false) => (AnyCode::open(&format!("5g:n={length},k={}", link.k))?, "sc"),
+                ("5G", true) => (AnyCode::open(&format!("5g:n={length},k={},crc={NR_CRC}", link.k))?, NR_LIST),
+                (_, false) => (design(job, link, &label, channel, "sc")?, "sc"),
+                (_, true) => (design(job, link, &label, channel, LIST)?, LIST),
+            };
+            let series = bler_series(&label, &sweep(job, link, &label, code, channel, decoder)?, Point::ebn0_db);
+            rates.extend([if list { series.variant_of(&sc_label) } else { series }]);
         }
-    }
-    let channel = format!("{},interleaver=triangular", link.channel).parse()?;
-    for (label, crc, decoder) in [("5G, SC", String::new(), "sc"), ("5G, L=32", format!(",crc={NR_CRC}"), NR_LIST)] {
-        let code = AnyCode::open(&format!("5g:n={length},k={}{crc}", link.k))?;
-        rates.extend([bler_series(label, &sweep(job, link, label, code, &channel, decoder)?, Point::ebn0_db)]);
     }
     let about = format!("({length}, {}); symbol likelihoods against bit LLRs, and against the binary 5G code", link.k);
     let figure = Figure::new(link.title).subtitle(about).with(rates);
@@ -63,7 +67,7 @@ fn design(job: &Job, link: &Link, label: &str, channel: &ChannelSpec, decoder: &
     let (channel, spinner) = (channel.build(), spinner(&format!("designing for {label}")));
     let sampler = Sampler::new().channel(&*channel).threads(job.threads());
     let designer = Designer::new(&Field::new(link.q)?, link.k).n(link.n).for_decoder(&decoder.parse()?);
-    let design = designer.frames(job.pick(1_000, 20_000, 200_000)).sampler(sampler).run();
+    let design = designer.frames(job.pick(1_000, 30_000, 200_000)).sampler(sampler).run();
     spinner.finish_and_clear();
     Ok(AnyCode::polar(label, design?.code))
 }
@@ -76,7 +80,7 @@ fn sweep(
     channel: &ChannelSpec,
     decoder: &str,
 ) -> Result<Vec<Point>> {
-    let stop = job.stop([1_000, 150_000, 2_000_000]).with_min_bler(job.pick(2e-2, 5e-4, 5e-5));
+    let stop = job.stop([1_000, 200_000, 2_000_000]).with_min_bler(job.pick(2e-2, 3e-4, 5e-5));
     let ebn0: Vec<f64> = (0..40).map(|step| link.lowest_ebn0 + 0.25 * f64::from(step)).collect();
     let factory = code.decoder(&decoder.parse()?)?;
     let simulation = Simulation::builder(code).decoder(factory).channel(channel.build()).ebn0(&ebn0).stop(stop);
