@@ -7,7 +7,7 @@ use nb_polar_decode::Algorithm;
 use qary_channel::Snr;
 
 use crate::allocation::ErrorTable;
-use crate::analytic::{Analysis, threshold};
+use crate::analytic::{Analysis, analytic_bler, analytic_snr, threshold};
 use crate::design::{Candidate, Design, Estimate};
 use crate::designer::{Designer, Method};
 use crate::distance::lightest_words;
@@ -36,6 +36,14 @@ const SEARCH_WORK: u64 = 3_000_000_000;
 struct Draft {
     code: Code,
     pattern: Option<Pattern>,
+}
+
+/// The bits of each symbol and the CRC among them.
+struct Allocation {
+    bits: Vec<u8>,
+    crc: Option<Crc>,
+    /// The block error rate on the very frames that chose the allocation.
+    bler: f64,
 }
 
 pub(crate) struct Construction<'a> {
@@ -71,6 +79,9 @@ impl<'a> Construction<'a> {
                 .collect::<std::result::Result<_, _>>()
         };
         let mut crcs: Vec<_> = match (options.crc.clone(), options.decoder.as_ref().map(|spec| spec.algorithm())) {
+            (Some(None), Some(Algorithm::Flip { .. } | Algorithm::List { adaptive: true, .. })) => {
+                return Err(DesignError::option("crc", "is needed by SC-flip and by adaptive lists"));
+            }
             (Some(crc), _) => vec![crc],
             (None, Some(Algorithm::List { adaptive: true, .. })) => standard(6..=24)?,
             (None, Some(Algorithm::Flip { .. })) => standard(16..=16)?,
@@ -86,30 +97,15 @@ impl<'a> Construction<'a> {
 
     pub fn run(mut self) -> Result<Design> {
         let Draft { mut code, pattern } = self.choose_pattern()?;
-        let frames = self.frames(&code);
         if self.options.method == Method::Analytic {
-            let snr = self
-                .options
-                .design_snr
-                .map_or_else(|| self.snr_for(&code, self.options.target_bler).and_then(round), Ok)?;
-            let bits = self.prior(&code)?.allocate(self.total, &self.room(&code)?);
-            let code = self.finish(&code, &bits, self.crcs[0].clone())?;
-            let predicted = Estimate { bler: crate::analytic_bler(&code, snr)?, standard_error: None, frames: 0 };
-            return Ok(Design {
-                code,
-                snr,
-                predicted,
-                predicted_for: None,
-                pattern,
-                candidates: Vec::new(),
-                frames: 0,
-            });
+            return self.run_analytic(&code, pattern);
         }
+        let frames = self.frames(&code);
         if self.searches() {
             code = self.choose_multipliers(&code)?;
         }
         let snr = self.options.design_snr.map_or_else(|| self.choose_snr(&code), Ok)?;
-        let (bits, crc, _) = self.allocate(&code, snr, Purpose::Allocation, frames)?;
+        let Allocation { bits, crc, .. } = self.allocate(&code, snr, Purpose::Allocation, frames)?;
         let code = self.finish(&code, &bits, crc.clone())?;
         let (fresh, frames_to_confirm) = (self.experiment(&code, snr, Purpose::Prediction), frames.div_ceil(2));
         let predicted = match self.list {
@@ -118,6 +114,25 @@ impl<'a> Construction<'a> {
         };
         let predicted_for = self.list.and(self.options.decoder.clone());
         Ok(Design { code, snr, predicted, predicted_for, pattern, candidates: self.candidates, frames })
+    }
+
+    fn run_analytic(&self, code: &Code, pattern: Option<Pattern>) -> Result<Design> {
+        let (options, room) = (self.options, self.room(code)?);
+        let mut bits = self.prior(code)?.allocate(self.total, &room);
+        let snr = match options.design_snr {
+            Some(snr) => snr,
+            None if self.searches() => round(self.snr_for(code, options.target_bler)?)?,
+            None => {
+                // Given kernels may need much more SNR than multipliers in general position do.
+                let first_try = code.to_builder().info_bits(&bits).build()?;
+                let snr = round(analytic_snr(&first_try, options.target_bler, options.sampler)?)?;
+                bits = self.analysis_near(code, Some(snr))?.errors().allocate(self.total, &room);
+                snr
+            }
+        };
+        let code = self.finish(code, &bits, self.crcs[0].clone())?;
+        let predicted = Estimate { bler: analytic_bler(&code, snr)?, standard_error: None, frames: 0 };
+        Ok(Design { code, snr, predicted, predicted_for: None, pattern, candidates: Vec::new(), frames: 0 })
     }
 
     fn searches(&self) -> bool {
@@ -174,7 +189,11 @@ impl<'a> Construction<'a> {
             return Err(DesignError::option("pattern", "puncture-even needs a channel that gives bit LLRs"));
         }
         let possible = Pattern::ALL.into_iter().filter(|&pattern| bitwise || pattern != Pattern::PunctureEven);
-        Ok(possible.filter(|&pattern| wanted.is_none_or(|wanted| wanted == pattern)).map(Some).collect())
+        let by_default = |pattern| self.options.method != Method::Analytic || pattern != Pattern::PunctureEven;
+        Ok(possible
+            .filter(|&pattern| wanted.map_or(by_default(pattern), |wanted| wanted == pattern))
+            .map(Some)
+            .collect())
     }
 
     /// The code before any search, with one bit standing in for the allocation.
@@ -192,10 +211,14 @@ impl<'a> Construction<'a> {
         self.meter.snr_at(threshold(&ErasureModel::new(Layout::of(code)), self.total, bler)?)
     }
 
-    /// The analytic model, as near the design SNR as makes sense.
     fn analysis(&self, code: &Code) -> Result<Analysis> {
+        self.analysis_near(code, self.options.design_snr)
+    }
+
+    /// The analytic model as near `snr` as makes sense, or else at the target block error rate.
+    fn analysis_near(&self, code: &Code, snr: Option<Snr>) -> Result<Analysis> {
         let mut bler = self.options.target_bler;
-        if let Some(snr) = self.options.design_snr {
+        if let Some(snr) = snr {
             let analysis = Analysis::new(code, self.meter, snr)?;
             bler = analysis.general.bler(&analysis.general.allocate(self.total, &Layout::of(code).room()));
             if MODEL_RANGE.contains(&bler) {
@@ -226,7 +249,12 @@ impl<'a> Construction<'a> {
         for (_, mut draft) in ranked {
             if drafts.len() < wanted {
                 if self.searches() {
-                    draft.code = self.search_positions(&scrambled(&draft.code)?, None)?;
+                    draft.code = scrambled(&draft.code)?;
+                    // Multipliers searched for evenly punctured symbols leave general position too far for the
+                    // analytic allocation to hold.
+                    if options.method != Method::Analytic || draft.pattern != Some(Pattern::PunctureEven) {
+                        draft.code = self.search_positions(&draft.code, None)?;
+                    }
                 }
                 drafts.extend(self.fit(&draft.code)?.map(|code| Draft { code, ..draft }));
             }
@@ -286,7 +314,8 @@ impl<'a> Construction<'a> {
 
     /// Measures one candidate on the noise that all share.
     fn race(&mut self, name: &str, code: &Code, snr: Snr) -> Result<(f64, ErrorTable)> {
-        let errors = self.experiment(code, snr, Purpose::Race).errors(self.frames(code).div_ceil(5), self.total)?;
+        let frames = self.frames(code).div_ceil(5);
+        let errors = self.experiment(code, snr, Purpose::Race).errors(frames, self.total)?;
         let bits = errors.allocate(self.total, &self.room(code)?);
         let (code, bler) = (code.to_builder().info_bits(&bits).build()?, errors.bler(&bits));
         self.candidates.push(Candidate { name: name.to_owned(), code, snr, bler });
@@ -295,39 +324,42 @@ impl<'a> Construction<'a> {
 
     /// Measures where errors are common, and follows the erasure model's slope from there to the target.
     fn choose_snr(&self, code: &Code) -> Result<Snr> {
-        let frames = self.frames(code).div_ceil(10);
+        let frames = self.frames(code).div_ceil(10).max(default_frames(code).min(300));
+        // Too few frames to show an error say nothing against the model.
+        let least = (0.5 / frames as f64).min(RACE_BLER);
         let mut snr = self.snr_for(code, if self.list.is_some() { 0.3 } else { RACE_BLER })?;
         for goal in [RACE_BLER.max(self.options.target_bler), self.options.target_bler] {
-            let bler = self.allocate(code, snr, Purpose::Pilot, frames)?.2.clamp(0.5 / frames as f64, 0.5);
+            let bler = self.allocate(code, snr, Purpose::Pilot, frames)?.bler.clamp(least, 0.5);
             snr = Snr::from_db(snr.db() + self.snr_for(code, goal)?.db() - self.snr_for(code, bler)?.db())?;
         }
         round(snr)
     }
 
-    /// The allocation, the CRC and their block error rate on these very frames.
-    fn allocate(&self, code: &Code, snr: Snr, purpose: Purpose, frames: u64) -> Result<(Vec<u8>, Option<Crc>, f64)> {
+    fn allocate(&self, code: &Code, snr: Snr, purpose: Purpose, frames: u64) -> Result<Allocation> {
         let (prior, room) = (self.prior(code)?, self.room(code)?);
         let Some(list) = self.list else {
             let errors = self.experiment(code, snr, purpose).errors(frames, self.total)?;
             let bits = errors.allocate_with_prior(&prior, PRIOR_FRAMES / frames as f64, self.total, &room);
             let bler = errors.bler(&bits);
-            return Ok((bits, self.crcs[0].clone(), bler));
+            return Ok(Allocation { bits, crc: self.crcs[0].clone(), bler });
         };
         let most = room.iter().map(|&bits| usize::from(bits)).sum::<usize>();
         // Frames are kept if they are hard for a slightly fuller code, so that they cover all nearby allocations.
         let fuller = code.to_builder().info_bits(&prior.allocate((self.total + 8).min(most), &room)).build()?;
         let model = self.list_model(self.experiment(&fuller, snr, purpose), frames, list)?;
         let mut bits = prior.allocate(self.total, &room);
-        let mut best = (bits.clone(), self.crcs[0].clone(), f64::INFINITY);
+        let mut best = Allocation { bits: bits.clone(), crc: None, bler: f64::INFINITY };
         for (index, crc) in self.crcs.iter().enumerate() {
             let total = self.options.k + width(crc);
-            if total > most || width(crc) > width(&best.1) + 3 {
+            if total > most || (index > 0 && width(crc) > width(&best.crc) + 3) {
                 break;
             }
             let go_on = || self.options.sampler.report("allocating for the list", index as u64, self.crcs.len() as u64);
             model.improve(&mut bits, &room, total, width(crc), go_on)?;
             let bler = model.predict(&bits, width(crc)).bler;
-            best = if bler < best.2 { (bits.clone(), crc.clone(), bler) } else { best };
+            if bler < best.bler {
+                best = Allocation { bits: bits.clone(), crc: crc.clone(), bler };
+            }
         }
         Ok(best)
     }

@@ -17,7 +17,7 @@ pub enum DesignError {
         reason: String,
     },
     /// The message and its CRC have more bits than the code can carry.
-    #[error("k = {k} and {crc} CRC bits do not fit in {length} sent bits")]
+    #[error("k = {k} does not fit in {length} sent bits{}", if *crc > 0 { format!(" beside a CRC of {crc}") } else { String::new() })]
     #[non_exhaustive]
     DoesNotFit {
         /// Message bits.

@@ -87,6 +87,26 @@ fn absurd_design_snrs_still_give_good_codes() {
 }
 
 #[test]
+fn a_systematic_design_carries_its_message_and_loses_little() {
+    let options = designer(64, 75).length(151).method(Method::Analytic);
+    let (plain, systematic) = (options.run().unwrap(), options.systematic(true).run().unwrap());
+    let code = &systematic.code;
+    assert!(code.is_systematic() && code.multipliers().is_some());
+    assert_eq!(simulate(code, "sc", "bpsk", db(60.0), 20), 0.0);
+    assert_within(1.5, plain.predicted.bler, systematic.predicted.bler);
+}
+
+#[test]
+fn the_chosen_pattern_is_among_the_best() {
+    let options = designer(16, 75).length(150).design_snr(db(2.5)).method(Method::Analytic);
+    let bler = |options: Designer<'_>| simulate(&options.run().unwrap().code, "sc", "bpsk", db(2.5), 5000);
+    let chosen = bler(options.clone());
+    for pattern in ["shorten-tail", "shorten-reversed", "puncture-head", "puncture-reversed", "puncture-even"] {
+        assert!(chosen < 1.3 * bler(options.clone().pattern(pattern.parse().unwrap())), "{pattern}");
+    }
+}
+
+#[test]
 fn threads_do_not_matter() {
     for decoder in ["sc", "scl:list=4"] {
         let options = designer(8, 20).length(44).for_decoder(&decoder.parse().unwrap());
@@ -115,11 +135,16 @@ fn bad_options_are_named() {
     let cases = [
         (designer(16, 32), "length must be given"),
         (designer(16, 0).n(16), "k must be at least 1"),
-        (designer(16, usize::MAX).n(16), "do not fit"),
+        (designer(16, usize::MAX).n(16), "does not fit"),
         (good().n(24), "power of two"),
         (good().length(65), "64 bits of 16 symbols"),
-        (good().length(40).crc(Some(Crc::standard(16).unwrap())), "k = 32 and 16 CRC bits do not fit in 40"),
+        (
+            good().length(40).crc(Some(Crc::standard(16).unwrap())),
+            "k = 32 does not fit in 40 sent bits beside a CRC of 16",
+        ),
         (good().alpha(&[0]), "alpha"),
+        (good().crc(None).for_decoder(&"scf:flips=4".parse().unwrap()), "crc is needed"),
+        (good().length(40).pattern(Pattern::PunctureEven).systematic(true), "systematic"),
         (good().frames(0), "frames"),
         (good().target_bler(f64::NAN), "target BLER"),
         (good().method(Method::Analytic).sampler(over_qam), "use monte-carlo for qam"),

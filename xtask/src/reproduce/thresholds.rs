@@ -31,7 +31,7 @@ pub fn construct(job: &Job, name: &str, designer: Designer<'_>) -> Result<Design
 
 /// Simulates from the design SNR on, until two neighbouring points bracket the target, and interpolates.
 fn threshold(job: &Job, name: &str, design: &Design) -> Result<Threshold> {
-    let stop = StopRules::new(job.pick(10, 200, 1000)).with_max_frames(job.frame_cap([10_000, 250_000, 1_500_000]));
+    let stop = StopRules::new(job.pick(10, 150, 1000)).with_max_frames(job.frame_cap([10_000, 150_000, 1_500_000]));
     let simulate = |step: i32| -> Result<Point> {
         let snr = ((design.snr.db() + STEP * (f64::from(step) - 0.5)) * 100.0).round() / 100.0;
         let code = AnyCode::polar(name, design.code.clone());
@@ -91,10 +91,10 @@ pub fn analytic(job: &Job) -> Result<()> {
     say!("   q    n  rate  alpha   Monte Carlo   analytic loss")?;
     let mut csv = String::from("q,n,rate,alpha,monte_carlo_db,analytic_db,loss_db,margin_db\n");
     let mut panel = Panel::linear("Rate", "Loss of the analytic code (dB)").x_step(0.25);
-    // Each field with a ratio from the paper's Table I.
-    for (q, n, ratio) in [(16, 256, 6), (64, 128, 38), (256, 128, 29)] {
-        let field = Field::new(q)?;
-        for alpha in [None, Some([ratio])] {
+    for one_ratio in [false, true] {
+        // Each field with a ratio from the paper's Table I.
+        for (q, n, ratio) in [(16, 256, 6), (64, 128, 38), (256, 128, 29)] {
+            let (field, alpha) = (Field::new(q)?, one_ratio.then_some([ratio]));
             let kernel = alpha.map_or("search".into(), |[ratio]| ratio.to_string());
             let mut losses = Vec::new();
             for quarters in 1..=3 {

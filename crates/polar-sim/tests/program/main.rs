@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod designs;
 mod frames;
 mod harness;
 mod import;

@@ -1,16 +1,17 @@
 //! `polar-sim info`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use nb_polar_design::{Code, Snr, analytic_bler, analytic_snr, predict_bler};
 use polar_sim::plot::{Figure, Panel, Point, Series};
-use polar_sim::{SnrList, check_writable, write_atomically};
+use polar_sim::{SnrList, write_atomically};
 use qary_channel::{EbN0, EsN0};
 
 use crate::args::{load_code, parse_count};
 use crate::design::{SamplingArgs, describe_estimate};
 use crate::failure::Failure;
 use crate::output::print;
+use crate::plotting::{check_plot_path, writer};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -31,7 +32,7 @@ pub struct Args {
     frames: Option<u64>,
     #[command(flatten)]
     sampling: SamplingArgs,
-    /// Draw the bits of each symbol, as SVG or, if the name ends in .tex, for pgfplots
+    /// Draw the bits of each symbol, as .svg, as .tex for pgfplots, or as .csv
     #[arg(long, value_name = "BITS.svg")]
     plot: Option<PathBuf>,
 }
@@ -39,8 +40,8 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Failure> {
     let code = load_code(&args.code)?;
     if let Some(path) = &args.plot {
-        check_writable(path)?;
-        write_atomically(path, bits_figure(&args.code, &code).to_svg().as_bytes())?;
+        check_plot_path(path, [Path::new(&args.code)])?;
+        write_atomically(path, writer(path)?(&bits_figure(&args.code, &code)).as_bytes())?;
     }
     let scale = args.sampling.channel.build().snr_scale(code.k(), code.length(), code.field().bits());
     let scale = scale.map_err(Failure::usage)?;

@@ -13,7 +13,7 @@ use clap::ValueEnum;
 use nb_polar_code::text;
 use polar_sim::{Run, SimError};
 
-pub use overlay::{PlotOptions, check_plot_path, save_plot};
+pub use overlay::{PlotOptions, check_plot_path, save_plot, writer};
 
 use crate::failure::Failure;
 

@@ -217,7 +217,7 @@ fn distinct_labels(curves: &[Curve]) -> Vec<String> {
     labels
 }
 
-fn writer(path: &Path) -> Result<fn(&Figure) -> String, Failure> {
+pub fn writer(path: &Path) -> Result<fn(&Figure) -> String, Failure> {
     match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
         Some("svg") => Ok(Figure::to_svg),
         Some("tex" | "pgf" | "tikz") => Ok(Figure::to_pgfplots),
