@@ -33,6 +33,24 @@ impl Analysis {
             None => self.general.clone(),
         }
     }
+
+    /// Costs to allocate bits by, for multipliers that were searched on this very model and so flatter it.
+    ///
+    /// The model is too hopeful of heavy rows, early symbols and symbols with few bits. The weights were fitted to
+    /// Monte-Carlo tables for q = 16, 64 and 256 at rates 1/4 to 3/4.
+    pub fn cautious_errors(&self, n: usize) -> ErrorTable {
+        let Some(shapes) = &self.shapes else { return self.general.clone() };
+        let (mut costs, stages) = (shapes.factors(), n.ilog2() as i32);
+        for i in 0..n {
+            let weight = i.count_ones() as i32;
+            let trust = 0.85f64.powi((weight - 2).max(0));
+            let caution = 1.7f64.powi(weight - stages) * 6f64.powf(-(i as f64) / n as f64);
+            for (t, (cost, rate)) in costs[i].iter_mut().zip(&self.general[i]).enumerate() {
+                *cost = rate * cost.powf(trust) * caution * 1.15f64.powi(-(t as i32));
+            }
+        }
+        costs
+    }
 }
 
 /// The equivocation at which the best allocation of `total` bits has this block error rate.

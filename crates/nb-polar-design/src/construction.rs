@@ -118,7 +118,9 @@ impl<'a> Construction<'a> {
 
     fn run_analytic(&self, code: &Code, pattern: Option<Pattern>) -> Result<Design> {
         let (options, room) = (self.options, self.room(code)?);
-        let mut bits = self.prior(code)?.allocate(self.total, &room);
+        let analysis = self.analysis(code)?;
+        let costs = if self.searches() { analysis.cautious_errors(self.n) } else { analysis.errors() };
+        let mut bits = costs.allocate(self.total, &room);
         let snr = match options.design_snr {
             Some(snr) => snr,
             None if self.searches() => round(self.snr_for(code, options.target_bler)?)?,
