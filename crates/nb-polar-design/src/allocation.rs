@@ -75,10 +75,12 @@ fn allocate(total: usize, room: &[u8], cost: impl Fn(usize, usize) -> f64) -> Ve
         choices.fill(base as u8);
         for (t, cost) in costs.iter().enumerate() {
             let extra = cost - costs[base];
-            for from in base.saturating_sub(t)..states - t.saturating_sub(base) {
+            for (from, so_far) in
+                best[..states - t.saturating_sub(base)].iter().enumerate().skip(base.saturating_sub(t))
+            {
                 let to = from + t - base;
-                if best[from] + extra < next[to] {
-                    (next[to], choices[to]) = (best[from] + extra, t as u8);
+                if so_far + extra < next[to] {
+                    (next[to], choices[to]) = (so_far + extra, t as u8);
                 }
             }
         }

@@ -44,7 +44,7 @@ impl Analysis {
         for i in 0..n {
             let weight = i.count_ones() as i32;
             let trust = 0.85f64.powi((weight - 2).max(0));
-            let caution = 1.7f64.powi(weight - stages) * 6f64.powf(-(i as f64) / n as f64);
+            let caution = 1.3f64.powi(weight - stages) * 6f64.powf(-(i as f64) / n as f64);
             for (t, (cost, rate)) in costs[i].iter_mut().zip(&self.general[i]).enumerate() {
                 *cost = rate * cost.powf(trust) * caution * 1.15f64.powi(-(t as i32));
             }
