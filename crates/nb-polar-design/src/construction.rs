@@ -292,7 +292,7 @@ impl<'a> Construction<'a> {
 
     /// Races `searched`, a second search from its measured error rates, and the best kernels with multipliers and without.
     fn choose_multipliers(&mut self, searched: &Code) -> Result<Code> {
-        let plain = searched.to_builder().multipliers(&vec![1; self.n]).build()?;
+        let plain = searched.to_builder().multipliers(&[]).build()?;
         let Analysis { general, shapes: Some(mut shapes) } = self.analysis(&plain)? else {
             return Ok(searched.clone());
         };
