@@ -35,6 +35,14 @@ impl ErrorTable {
         self
     }
 
+    /// Changes each entry, given its symbol.
+    pub fn map(mut self, change: impl Fn(usize, f64) -> f64) -> Self {
+        for (symbol, row) in self.rates.chunks_mut(self.width).enumerate() {
+            row.iter_mut().for_each(|rate| *rate = change(symbol, *rate));
+        }
+        self
+    }
+
     /// The block error rate, if symbols fail independently.
     pub fn bler(&self, bits: &[u8]) -> f64 {
         let loss: f64 = bits.iter().enumerate().map(|(i, &t)| self.loss(i, usize::from(t))).sum();

@@ -9,7 +9,7 @@ use crate::error::{Result, check_bler};
 use crate::layout::Layout;
 use crate::quality::{Meter, bisect};
 use crate::sampler::Sampler;
-use crate::shape::Shapes;
+use crate::shape::{Shapes, trust};
 
 /// The analytic model of one code at one SNR.
 pub(crate) struct Analysis {
@@ -42,11 +42,9 @@ impl Analysis {
         let Some(shapes) = &self.shapes else { return self.general.clone() };
         let (mut costs, stages) = (shapes.factors(), n.ilog2() as i32);
         for i in 0..n {
-            let weight = i.count_ones() as i32;
-            let trust = 0.85f64.powi((weight - 2).max(0));
-            let caution = 1.3f64.powi(weight - stages) * 6f64.powf(-(i as f64) / n as f64);
+            let caution = 1.3f64.powi(i.count_ones() as i32 - stages) * 6f64.powf(-(i as f64) / n as f64);
             for (t, (cost, rate)) in costs[i].iter_mut().zip(&self.general[i]).enumerate() {
-                *cost = rate * cost.powf(trust) * caution * 1.15f64.powi(-(t as i32));
+                *cost = rate * cost.powf(trust(i)) * caution * 1.15f64.powi(-(t as i32));
             }
         }
         costs

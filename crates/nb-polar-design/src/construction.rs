@@ -105,6 +105,9 @@ impl<'a> Construction<'a> {
             code = self.choose_multipliers(&code)?;
         }
         let snr = self.options.design_snr.map_or_else(|| self.choose_snr(&code), Ok)?;
+        if self.options.rounds > 0 && self.searches() {
+            code = self.polish_multipliers(code, snr, frames)?;
+        }
         let Allocation { bits, crc, .. } = self.allocate(&code, snr, Purpose::Allocation, frames)?;
         let code = self.finish(&code, &bits, crc.clone())?;
         let (fresh, frames_to_confirm) = (self.experiment(&code, snr, Purpose::Prediction), frames.div_ceil(2));
@@ -314,9 +317,31 @@ impl<'a> Construction<'a> {
         Ok(best.1)
     }
 
-    /// Measures one candidate on the noise that all share.
+    /// Measures the code at the design SNR and searches again from there, round after round. Keeps the best.
+    fn polish_multipliers(&mut self, mut code: Code, snr: Snr, frames: u64) -> Result<Code> {
+        let Analysis { general, shapes: Some(mut shapes) } = self.analysis_near(&code, Some(snr))? else {
+            return Ok(code);
+        };
+        let mut search =
+            Search { shapes: &mut shapes, general: &general, total: self.total, sampler: self.options.sampler };
+        let (bler, mut measured) = self.measure("before the rounds", &code, snr, frames)?;
+        let mut best = (bler, code.clone());
+        for round in 1..=self.options.rounds {
+            let rates = measured.join(&general, |rate, prior| rate + prior * PRIOR_FRAMES / frames as f64);
+            let Some(next) = self.fit(&search.polish(&code, SEARCH_WORK, &rates)?)? else { break };
+            let (bler, rates) = self.measure(&format!("round {round}"), &next, snr, frames)?;
+            (code, measured) = (next, rates);
+            best = if bler < best.0 { (bler, code.clone()) } else { best };
+        }
+        Ok(best.1)
+    }
+
     fn race(&mut self, name: &str, code: &Code, snr: Snr) -> Result<(f64, ErrorTable)> {
-        let frames = self.frames(code).div_ceil(5);
+        self.measure(name, code, snr, self.frames(code).div_ceil(5))
+    }
+
+    /// Measures one candidate on the noise that all share.
+    fn measure(&mut self, name: &str, code: &Code, snr: Snr, frames: u64) -> Result<(f64, ErrorTable)> {
         let errors = self.experiment(code, snr, Purpose::Race).errors(frames, self.total)?;
         let bits = errors.allocate(self.total, &self.room(code)?);
         let (code, bler) = (code.to_builder().info_bits(&bits).build()?, errors.bler(&bits));

@@ -33,7 +33,7 @@ pub struct Candidate {
     pub name: String,
     /// The candidate with its own best allocation for SC.
     pub code: Code,
-    /// Where the rivals were compared: below the design SNR, where errors are common enough to tell them apart.
+    /// Where it was measured: where errors are common enough to tell rivals apart, or for a round, at the design SNR.
     pub snr: Snr,
     /// Its predicted block error rate under SC there, on the same noise as its rivals.
     pub bler: f64,
@@ -53,7 +53,7 @@ pub struct Design {
     pub predicted_for: Option<DecoderSpec>,
     /// How it is cut to length, if it is.
     pub pattern: Option<Pattern>,
-    /// The rivals that the Monte-Carlo method compared, patterns first, then multipliers.
+    /// The rivals that the Monte-Carlo method compared, patterns first, then multipliers, then rounds.
     pub candidates: Vec<Candidate>,
     /// The frames that the allocation rests on; 0 for the analytic method.
     pub frames: u64,

@@ -62,6 +62,7 @@ pub struct Designer<'a> {
     pub(crate) method: Method,
     pub(crate) decoder: Option<DecoderSpec>,
     pub(crate) frames: Option<u64>,
+    pub(crate) rounds: u32,
     pub(crate) sampler: Sampler<'a>,
 }
 
@@ -83,6 +84,7 @@ impl<'a> Designer<'a> {
             method: Method::default(),
             decoder: None,
             frames: None,
+            rounds: 0,
             sampler: Sampler::new(),
         }
     }
@@ -147,6 +149,13 @@ impl<'a> Designer<'a> {
         Self { frames: Some(frames), ..self }
     }
 
+    /// Rounds that measure the code at the design SNR and search its multipliers again. The default is none.
+    ///
+    /// Each takes [`frames`](Self::frames) frames, and needs about 1000/BLER to tell the rounds apart.
+    pub fn rounds(self, rounds: u32) -> Self {
+        Self { rounds, ..self }
+    }
+
     /// Sets the channel, seed and threads.
     pub fn sampler(self, sampler: Sampler<'a>) -> Self {
         Self { sampler, ..self }
@@ -159,6 +168,9 @@ impl<'a> Designer<'a> {
         let (n, length) = self.size()?;
         if self.k == 0 {
             return Err(DesignError::option("k", "must be at least 1"));
+        }
+        if self.rounds > 0 && (self.alpha.is_some() || self.method == Method::Analytic) {
+            return Err(DesignError::option("rounds", "need the monte-carlo method and a search for alpha"));
         }
         Construction::new(self, n, length)?.run()
     }

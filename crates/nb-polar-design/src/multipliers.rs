@@ -7,7 +7,7 @@ use crate::analytic::Analysis;
 use crate::error::Result;
 use crate::layout::Layout;
 use crate::sampler::Sampler;
-use crate::shape::Shapes;
+use crate::shape::{Shapes, trust};
 
 const STEP: &str = "searching multipliers";
 
@@ -65,19 +65,45 @@ impl Search<'_> {
 
     /// Improves the multipliers of `code`, one for each position, within about `work` multiplications.
     pub fn per_position(&mut self, code: &Code, work: u64) -> Result<Code> {
+        let general = self.general;
+        self.sweep(code, work, self.total / 32 + 2, |factors| {
+            (factors.join(general, |factor, rate| factor * rate), general.clone())
+        })
+    }
+
+    /// Like [`Self::per_position`], but from the `measured` error rates of `code`: the model only says how they change.
+    pub fn polish(&mut self, code: &Code, work: u64, measured: &ErrorTable) -> Result<Code> {
+        self.shapes.load(code);
+        let start = self.shapes.factors();
+        self.sweep(code, work, self.total / 64, |factors| {
+            let change = factors.clone().join(&start, |now, start| now / start).map(|i, change| change.powf(trust(i)));
+            let errors = change.join(measured, |change, rate| change * rate);
+            let slopes = errors.clone().join(&factors, |rate, factor| rate / factor).map(|i, slope| slope * trust(i));
+            (errors, slopes)
+        })
+    }
+
+    /// `predict` turns the model's factors into error rates, and their derivatives by those factors.
+    ///
+    /// A symbol that carries nothing is not optimised for, so it would never become worth using. The search therefore
+    /// starts with `extra` bits more than the code needs, and sheds them.
+    fn sweep(
+        &mut self,
+        code: &Code,
+        work: u64,
+        extra: usize,
+        predict: impl Fn(ErrorTable) -> (ErrorTable, ErrorTable),
+    ) -> Result<Code> {
         let room = Layout::of(code).room();
         let sweeps = (work / Shapes::descent_work(code)).clamp(1, 96) as usize;
-        // A symbol that carries nothing is not optimised for, so it would never become worth using. The search
-        // therefore starts with more bits than the code needs, and sheds them.
-        let spare = room.iter().map(|&bits| usize::from(bits)).sum::<usize>() - self.total;
-        let extra = (self.total / 32 + 2).min(spare);
+        let extra = extra.min(room.iter().map(|&bits| usize::from(bits)).sum::<usize>() - self.total);
         let shedding = sweeps * 3 / 4;
         self.shapes.load(code);
         for sweep in 0..sweeps {
             self.sampler.report(STEP, sweep as u64, sweeps as u64)?;
             let total = self.total + extra * shedding.saturating_sub(sweep) / shedding.max(1);
-            let bits = self.errors().allocate(total, &room);
-            self.shapes.descend(self.general, &bits);
+            let (errors, slopes) = predict(self.shapes.factors());
+            self.shapes.descend(&slopes, &errors.allocate(total, &room));
         }
         let field = code.field();
         let before = |position: usize| code.multipliers().map_or(1, |multipliers| multipliers[position]);

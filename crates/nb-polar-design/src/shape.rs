@@ -23,6 +23,11 @@ const GROUP_LEVELS: usize = 3;
 /// The rotations that one step tries.
 const ROTATIONS: usize = 256;
 
+/// The power of u_i's factor that measurements bear out after a search. The model overrates its gains on heavy rows.
+pub(crate) fn trust(symbol: usize) -> f64 {
+    0.85f64.powi((symbol.count_ones() as i32 - 2).max(0))
+}
+
 /// A check node's shape is `(flat + shares·inputs) · mean(variable node's shape)^−coupling`.
 #[derive(Clone, Copy, Default)]
 struct Mix {

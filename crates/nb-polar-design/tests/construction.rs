@@ -63,6 +63,21 @@ fn searched_multipliers_beat_the_papers_ratio_with_either_method() {
 }
 
 #[test]
+fn rounds_keep_the_multipliers_that_measured_best() {
+    let options = designer(64, 96).n(32).design_snr(db(2.0)).rounds(3);
+    let design = options.run().unwrap();
+    let rounds: Vec<_> = design.candidates.iter().filter(|candidate| candidate.snr == design.snr).collect();
+    assert_eq!(rounds.len(), 4);
+    assert_ne!(rounds[0].code.multipliers(), rounds[1].code.multipliers());
+    let best = rounds.iter().min_by(|a, b| a.bler.total_cmp(&b.bler)).unwrap();
+    assert_eq!(design.code.multipliers(), best.code.multipliers());
+    assert_within(1.3, simulate(&design.code, "sc", "bpsk", design.snr, 5000), best.bler);
+    for refused in [options.clone().alpha(&[38]), options.method(Method::Analytic)] {
+        assert!(refused.run().unwrap_err().to_string().contains("rounds"));
+    }
+}
+
+#[test]
 fn a_list_design_beats_an_sc_design_under_the_list() {
     let list = "scl:list=16";
     let options = designer(16, 64).n(32).design_snr(db(2.5));

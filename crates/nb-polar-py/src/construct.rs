@@ -32,6 +32,7 @@ pub struct Options {
     method: String,
     decoder: Option<String>,
     frames: Option<u64>,
+    rounds: u32,
     channel: String,
     seed: u64,
     threads: Option<usize>,
@@ -48,6 +49,7 @@ impl Options {
             .method(self.method.parse().map_err(value_error)?)
             .beta(&self.beta)
             .systematic(self.systematic)
+            .rounds(self.rounds)
             .target_bler(self.target_bler);
         designer = self.n.into_iter().fold(designer, Designer::n);
         designer = self.length.into_iter().fold(designer, Designer::length);

@@ -67,6 +67,9 @@ pub struct Args {
     /// Monte-Carlo frames; aim at 50/BLER or more [default: some seconds' worth]
     #[arg(long, value_name = "N", value_parser = parse_count)]
     frames: Option<u64>,
+    /// Rounds that measure the code and search its multipliers again; each needs about 1000/BLER frames
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    rounds: u32,
     #[command(flatten)]
     sampling: SamplingArgs,
     /// Write the code file here [default: standard output]
@@ -117,7 +120,8 @@ impl Args {
             (Some(bits), None) => Some(Some(Crc::standard(bits).map_err(Failure::usage)?)),
             (Some(bits), Some(polynomial)) => Some(Some(Crc::new(bits, polynomial.into()).map_err(Failure::usage)?)),
         };
-        let mut designer = Designer::new(&field, self.k).method(self.method).systematic(self.systematic);
+        let mut designer =
+            Designer::new(&field, self.k).method(self.method).systematic(self.systematic).rounds(self.rounds);
         designer = self.n.into_iter().fold(designer, Designer::n);
         designer = self.length.into_iter().fold(designer, Designer::length);
         designer = self.pattern.into_iter().fold(designer, Designer::pattern);
@@ -159,6 +163,7 @@ impl Args {
         option(&mut command, "method", Some(self.method).filter(|&method| method != Method::default()));
         option(&mut command, "for", self.decoder.as_ref());
         option(&mut command, "frames", self.frames);
+        option(&mut command, "rounds", Some(self.rounds).filter(|&rounds| rounds > 0));
         option(&mut command, "channel", Some(&self.sampling.channel).filter(|&spec| *spec != ChannelSpec::default()));
         option(&mut command, "seed", Some(self.sampling.seed).filter(|&seed| seed != 1));
         command + if self.systematic { " --systematic" } else { "" }
@@ -177,9 +182,9 @@ fn option(command: &mut String, name: &str, value: Option<impl Display>) {
 
 fn summarise(args: &Args, design: &Design) {
     let code = &design.code;
-    if let Some(first) = design.candidates.first() {
-        note(format_args!("Candidates on the same noise, predicted BLER under SC at {:.2} dB:", first.snr.db()));
-        design.candidates.iter().for_each(|rival| note(format_args!("  {:24} {:.2e}", rival.name, rival.bler)));
+    for rivals in design.candidates.chunk_by(|a, b| a.snr == b.snr) {
+        note(format_args!("Candidates on the same noise, predicted BLER under SC at {:.2} dB:", rivals[0].snr.db()));
+        rivals.iter().for_each(|rival| note(format_args!("  {:24} {:.2e}", rival.name, rival.bler)));
     }
     let crc = code.crc().map_or(String::new(), |crc| format!(", CRC-{}", crc.bits()));
     let pattern = design.pattern.map_or(String::new(), |pattern| format!(", {pattern}"));
