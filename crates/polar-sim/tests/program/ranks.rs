@@ -19,7 +19,7 @@ fn mpirun(desk: &Desk, groups: &[(usize, &str)]) -> Command {
         ("OMPI_MCA_oob_tcp_if_include", "127.0.0.1/8"),
         ("OMPI_MCA_plm", "isolated"),
     ]);
-    // Jobs that start at once would race to create one session folder.
+    // Jobs that start at once would race to create one scratch folder.
     command.env("TMPDIR", desk.path(""));
     for (place, (ranks, arguments)) in groups.iter().enumerate() {
         command.args((place > 0).then_some(":"));

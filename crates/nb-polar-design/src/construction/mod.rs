@@ -1,5 +1,8 @@
 //! The steps of a construction: pattern, multipliers, design SNR, allocation.
 
+mod patterns;
+mod searches;
+
 use std::ops::RangeInclusive;
 
 use nb_polar_code::{Code, Crc};
@@ -16,10 +19,11 @@ use crate::error::{DesignError, Result};
 use crate::layout::{Layout, decodable_room};
 use crate::list::{ListDecoder, ListModel};
 use crate::monte_carlo::{Experiment, default_frames};
-use crate::multipliers::{Search, allow_systematic, scrambled};
+use crate::multipliers::allow_systematic;
 use crate::pattern::Pattern;
 use crate::quality::Meter;
 use crate::sampler::Purpose;
+use patterns::Draft;
 
 /// The analytic model counts as this many frames. It breaks ties, and covers errors too rare to be sampled.
 const PRIOR_FRAMES: f64 = 2000.0;
@@ -28,15 +32,6 @@ const PRIOR_FRAMES: f64 = 2000.0;
 const MODEL_RANGE: RangeInclusive<f64> = 1e-12..=1e-2;
 /// Candidates are compared where the analytic model expects this block error rate.
 const RACE_BLER: f64 = 2e-2;
-/// The work that a multiplier search may take. It keeps the analytic method well under a second.
-const SEARCH_WORK: u64 = 3_000_000_000;
-
-/// A code whose allocation is still open.
-#[derive(Clone)]
-struct Draft {
-    code: Code,
-    pattern: Option<Pattern>,
-}
 
 /// The bits of each symbol and the CRC among them.
 struct Allocation {
@@ -185,32 +180,6 @@ impl<'a> Construction<'a> {
         Ok(None)
     }
 
-    fn patterns(&self) -> Result<Vec<Option<Pattern>>> {
-        if self.length == self.n * self.options.field.bits() as usize {
-            return Ok(vec![None]);
-        }
-        let (bitwise, wanted) = (self.meter.gives_bit_llrs()?, self.options.pattern);
-        if wanted == Some(Pattern::PunctureEven) && !bitwise {
-            return Err(DesignError::option("pattern", "puncture-even needs a channel that gives bit LLRs"));
-        }
-        let possible = Pattern::ALL.into_iter().filter(|&pattern| bitwise || pattern != Pattern::PunctureEven);
-        let by_default = |pattern| self.options.method != Method::Analytic || pattern != Pattern::PunctureEven;
-        Ok(possible
-            .filter(|&pattern| wanted.map_or(by_default(pattern), |wanted| wanted == pattern))
-            .map(Some)
-            .collect())
-    }
-
-    /// The code before any search, with one bit standing in for the allocation.
-    fn draft(&self, pattern: Option<Pattern>) -> Result<Code> {
-        let (options, r) = (self.options, self.options.field.bits() as usize);
-        let mut bits = vec![0; self.n];
-        bits[0] = 1;
-        let cut = pattern.map(|pattern| pattern.cut(self.n, r, self.length)).unwrap_or_default();
-        let builder = Code::builder(options.field.clone(), &bits).rate_matching(cut).beta(&options.beta);
-        Ok(builder.alpha(options.alpha.as_deref().unwrap_or(&[1])).build()?)
-    }
-
     /// Where the erasure model expects `bler` of the best allocation.
     fn snr_for(&self, code: &Code, bler: f64) -> Result<Snr> {
         self.meter.snr_at(threshold(&ErasureModel::new(Layout::of(code)), self.total, bler)?)
@@ -235,105 +204,6 @@ impl<'a> Construction<'a> {
 
     fn prior(&self, code: &Code) -> Result<ErrorTable> {
         Ok(self.analysis(code)?.errors())
-    }
-
-    /// Ranks the patterns on the erasure model; the Monte-Carlo method then races the first few.
-    fn choose_pattern(&mut self) -> Result<Draft> {
-        let options = self.options;
-        let patterns = self.patterns()?;
-        let mut ranked = Vec::new();
-        for &pattern in &patterns {
-            let code = self.draft(pattern)?;
-            let model = ErasureModel::new(Layout::of(&code));
-            let reach = if patterns.len() > 1 { threshold(&model, self.total, options.target_bler)? } else { 0.0 };
-            ranked.push((reach, Draft { code, pattern }));
-        }
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let wanted = if options.method == Method::Analytic { 1 } else { 3 };
-        let mut drafts = Vec::new();
-        for (_, mut draft) in ranked {
-            if drafts.len() < wanted {
-                if self.searches() {
-                    draft.code = scrambled(&draft.code)?;
-                    // Multipliers searched for evenly punctured symbols leave general position too far for the
-                    // analytic allocation to hold.
-                    if options.method != Method::Analytic || draft.pattern != Some(Pattern::PunctureEven) {
-                        draft.code = self.search_positions(&draft.code, None)?;
-                    }
-                }
-                drafts.extend(self.fit(&draft.code)?.map(|code| Draft { code, ..draft }));
-            }
-        }
-        if drafts.is_empty() {
-            let reason = format!(
-                "punctures too much for {} bits to be decoded, or to stand in a systematic codeword; shorten instead, or lower k",
-                self.total
-            );
-            return Err(DesignError::option("pattern", reason));
-        }
-        let mut best = (f64::INFINITY, 0);
-        if drafts.len() > 1 {
-            let snr = self.snr_for(&drafts[0].code, RACE_BLER)?;
-            for (index, draft) in drafts.iter().enumerate() {
-                let name = draft.pattern.map(|pattern| pattern.to_string()).unwrap_or_default();
-                let (bler, _) = self.race(&name, &draft.code, snr)?;
-                best = if bler < best.0 { (bler, index) } else { best };
-            }
-        }
-        Ok(drafts.swap_remove(best.1))
-    }
-
-    /// `measured` are error rates of `code` that replace the erasure model's.
-    fn search_positions(&self, code: &Code, measured: Option<&ErrorTable>) -> Result<Code> {
-        let Analysis { mut general, shapes: Some(mut shapes) } = self.analysis(code)? else { return Ok(code.clone()) };
-        if let Some(measured) = measured {
-            general = shapes.factors().join(measured, |factor, rate| rate / factor).join(&general, |a, b| a + b);
-        }
-        Search { shapes: &mut shapes, general: &general, total: self.total, sampler: self.options.sampler }
-            .per_position(code, SEARCH_WORK)
-    }
-
-    /// Races `searched`, a second search from its measured error rates, and the best kernels with multipliers and without.
-    fn choose_multipliers(&mut self, searched: &Code) -> Result<Code> {
-        let plain = searched.to_builder().multipliers(&[]).build()?;
-        let Analysis { general, shapes: Some(mut shapes) } = self.analysis(&plain)? else {
-            return Ok(searched.clone());
-        };
-        let mut search =
-            Search { shapes: &mut shapes, general: &general, total: self.total, sampler: self.options.sampler };
-        let [one_ratio, per_stage] = search.kernels(&plain)?;
-        let snr = self.snr_for(searched, RACE_BLER)?;
-        let (bler, measured) = self.race("per position", searched, snr)?;
-        let refined = self.search_positions(searched, Some(&measured))?;
-        let both = self.search_positions(&per_stage, None)?;
-        let mut best = (bler, searched.clone());
-        let names = ["per position, refined", "per stage and position", "per stage", "one ratio"];
-        for (name, code) in names.into_iter().zip([refined, both, per_stage, one_ratio]) {
-            if let Some(code) = self.fit(&code)? {
-                let (bler, _) = self.race(name, &code, snr)?;
-                best = if bler < best.0 { (bler, code) } else { best };
-            }
-        }
-        Ok(best.1)
-    }
-
-    /// Measures the code at the design SNR and searches again from there, round after round. Keeps the best.
-    fn polish_multipliers(&mut self, mut code: Code, snr: Snr, frames: u64) -> Result<Code> {
-        let Analysis { general, shapes: Some(mut shapes) } = self.analysis_near(&code, Some(snr))? else {
-            return Ok(code);
-        };
-        let mut search =
-            Search { shapes: &mut shapes, general: &general, total: self.total, sampler: self.options.sampler };
-        let (bler, mut measured) = self.measure("before the rounds", &code, snr, frames)?;
-        let mut best = (bler, code.clone());
-        for round in 1..=self.options.rounds {
-            let rates = measured.join(&general, |rate, prior| rate + prior * PRIOR_FRAMES / frames as f64);
-            let Some(next) = self.fit(&search.polish(&code, SEARCH_WORK, &rates)?)? else { break };
-            let (bler, rates) = self.measure(&format!("round {round}"), &next, snr, frames)?;
-            (code, measured) = (next, rates);
-            best = if bler < best.0 { (bler, code.clone()) } else { best };
-        }
-        Ok(best.1)
     }
 
     fn race(&mut self, name: &str, code: &Code, snr: Snr) -> Result<(f64, ErrorTable)> {

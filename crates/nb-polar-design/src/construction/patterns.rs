@@ -1,0 +1,93 @@
+//! Chooses how a code is cut to length.
+
+use nb_polar_code::Code;
+
+use super::{Construction, RACE_BLER};
+use crate::analytic::threshold;
+use crate::designer::Method;
+use crate::erasure::ErasureModel;
+use crate::error::{DesignError, Result};
+use crate::layout::Layout;
+use crate::multipliers::scrambled;
+use crate::pattern::Pattern;
+
+/// A code whose allocation is still open.
+#[derive(Clone)]
+pub(super) struct Draft {
+    pub code: Code,
+    pub pattern: Option<Pattern>,
+}
+
+impl Construction<'_> {
+    fn patterns(&self) -> Result<Vec<Option<Pattern>>> {
+        if self.length == self.n * self.options.field.bits() as usize {
+            return Ok(vec![None]);
+        }
+        let (bitwise, wanted) = (self.meter.gives_bit_llrs()?, self.options.pattern);
+        if wanted == Some(Pattern::PunctureEven) && !bitwise {
+            return Err(DesignError::option("pattern", "puncture-even needs a channel that gives bit LLRs"));
+        }
+        let possible = Pattern::ALL.into_iter().filter(|&pattern| bitwise || pattern != Pattern::PunctureEven);
+        let by_default = |pattern| self.options.method != Method::Analytic || pattern != Pattern::PunctureEven;
+        Ok(possible
+            .filter(|&pattern| wanted.map_or(by_default(pattern), |wanted| wanted == pattern))
+            .map(Some)
+            .collect())
+    }
+
+    /// The code before any search, with one bit standing in for the allocation.
+    fn draft(&self, pattern: Option<Pattern>) -> Result<Code> {
+        let (options, r) = (self.options, self.options.field.bits() as usize);
+        let mut bits = vec![0; self.n];
+        bits[0] = 1;
+        let cut = pattern.map(|pattern| pattern.cut(self.n, r, self.length)).unwrap_or_default();
+        let builder = Code::builder(options.field.clone(), &bits).rate_matching(cut).beta(&options.beta);
+        Ok(builder.alpha(options.alpha.as_deref().unwrap_or(&[1])).build()?)
+    }
+
+    /// Ranks the patterns on the erasure model; the Monte-Carlo method then races the first few.
+    pub(super) fn choose_pattern(&mut self) -> Result<Draft> {
+        let options = self.options;
+        let patterns = self.patterns()?;
+        let mut ranked = Vec::new();
+        for &pattern in &patterns {
+            let code = self.draft(pattern)?;
+            let model = ErasureModel::new(Layout::of(&code));
+            let reach = if patterns.len() > 1 { threshold(&model, self.total, options.target_bler)? } else { 0.0 };
+            ranked.push((reach, Draft { code, pattern }));
+        }
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let wanted = if options.method == Method::Analytic { 1 } else { 3 };
+        let mut drafts = Vec::new();
+        for (_, mut draft) in ranked {
+            if drafts.len() < wanted {
+                if self.searches() {
+                    draft.code = scrambled(&draft.code)?;
+                    // Multipliers searched for evenly punctured symbols leave general position too far for the
+                    // analytic allocation to hold.
+                    if options.method != Method::Analytic || draft.pattern != Some(Pattern::PunctureEven) {
+                        draft.code = self.search_positions(&draft.code, None)?;
+                    }
+                }
+                drafts.extend(self.fit(&draft.code)?.map(|code| Draft { code, ..draft }));
+            }
+        }
+        if drafts.is_empty() {
+            let reason = format!(
+                "punctures too much for {} bits to be decoded, or to stand in a systematic codeword; shorten instead, or lower k",
+                self.total
+            );
+            return Err(DesignError::option("pattern", reason));
+        }
+        let mut best = (f64::INFINITY, 0);
+        if drafts.len() > 1 {
+            let snr = self.snr_for(&drafts[0].code, RACE_BLER)?;
+            for (index, draft) in drafts.iter().enumerate() {
+                let name = draft.pattern.map(|pattern| pattern.to_string()).unwrap_or_default();
+                let (bler, _) = self.race(&name, &draft.code, snr)?;
+                best = if bler < best.0 { (bler, index) } else { best };
+            }
+        }
+        Ok(drafts.swap_remove(best.1))
+    }
+}
