@@ -26,10 +26,10 @@ const SC_WITH_CRC: Curve = ("SC", WITH_CRC, "sc", [2_000, 200_000, 1_000_000]);
 pub fn fig4(job: &Job) -> Result<()> {
     let curves = [
         SC,
-        ("BP I=20", PLAIN, "bp:iterations=20", [100, 20_000, 100_000]),
-        ("BP I=100", PLAIN, "bp:iterations=100", [100, 20_000, 100_000]),
-        ("LDPC I=20", LDPC, "bp:iterations=20", [100, 20_000, 100_000]),
-        ("LDPC I=100", LDPC, "bp:iterations=100", [100, 20_000, 100_000]),
+        ("BP I=20", PLAIN, "bp:iterations=20", [100, 20_000, 500_000]),
+        ("BP I=100", PLAIN, "bp:iterations=100", [100, 20_000, 500_000]),
+        ("LDPC I=20", LDPC, "bp:iterations=20", [100, 20_000, 500_000]),
+        ("LDPC I=100", LDPC, "bp:iterations=100", [100, 20_000, 500_000]),
     ];
     let about = "no CRC; I is the most iterations; the LDPC code is (2,4)-regular";
     reproduce(job, 4, "belief propagation", about, ("iterations", "Mean iterations"), &curves)
@@ -50,9 +50,9 @@ pub fn fig6(job: &Job) -> Result<()> {
 pub fn fig7(job: &Job) -> Result<()> {
     let curves = [
         SC,
-        ("SCL L=4", PLAIN, "scl:list=4", [400, 50_000, 300_000]),
-        ("SCL L=8", PLAIN, "scl:list=8", [200, 30_000, 300_000]),
-        ("5G L=32", NR, "scl:list=32", [200, 30_000, 100_000]),
+        ("SCL L=4", PLAIN, "scl:list=4", [400, 50_000, 1_000_000]),
+        ("SCL L=8", PLAIN, "scl:list=8", [200, 30_000, 1_000_000]),
+        ("5G L=32", NR, "scl:list=32", [200, 30_000, 300_000]),
         ("pruned L=4", PLAIN, "scl:list=4,delta1=1e-6,delta2=1e-5", [1_000, 200_000, 1_000_000]),
         ("pruned L=8", PLAIN, "scl:list=8,delta1=1e-6,delta2=1e-5", [1_000, 200_000, 1_000_000]),
     ];
