@@ -76,9 +76,12 @@ fn engine() -> Result<()> {
 
 fn demappers() -> Result<()> {
     let (paper, gf64) = (Code::preset("paper")?, Code::from_toml(SMALL_FIELDS[0].1)?);
+    let gf16 = Code::from_toml(SMALL_FIELDS[2].1)?;
     for (name, code, channel, modem, snr_db) in [
         ("`paper`", &paper, "qam:order=256", Modem::qam(256)?, 16.0),
-        (SMALL_FIELDS[0].0, &gf64, "ccsk", Modem::ccsk(64)?, -7.0),
+        (SMALL_FIELDS[2].0, &gf16, "qam:order=64", Modem::qam(64)?, 13.0),
+        ("`paper`", &paper, "ccsk", Modem::ccsk(256)?, -14.0),
+        (SMALL_FIELDS[0].0, &gf64, "ccsk", Modem::ccsk(64)?, -8.5),
     ] {
         let mut demapper = Demapper::new(modem, code, snr_db)?;
         beside_sc(&format!("Demapping `{channel}`, {name}, {snr_db} dB"), &Pool::new(code, channel, snr_db)?, || {
