@@ -91,15 +91,17 @@ fn demappers() -> Result<()> {
     Ok(())
 }
 
-fn sc_microseconds(pool: &Pool, rounds: usize) -> Result<f64> {
-    let mut sc = pool.decoder("sc")?;
-    Ok(microseconds(median_seconds(rounds, [&mut || pool.decode(&mut *sc).map(drop)])?[0]))
+/// The time of SC on each pool.
+fn sc_microseconds(pools: &[Pool; 3]) -> Result<[f64; 3]> {
+    let [a, b, c] =
+        pools.each_ref().map(|pool| pool.decoder("sc").map(|mut sc| move || pool.decode(&mut *sc).map(drop)));
+    Ok(median_seconds(ROUNDS, [&mut a?, &mut b?, &mut c?])?.map(microseconds))
 }
 
 fn small_fields() -> Result<()> {
     println!("\n| SC | µs a frame |\n|---|---|");
-    for (name, file, snr_db) in SMALL_FIELDS {
-        let time = sc_microseconds(&Pool::bpsk(&Code::from_toml(file)?, snr_db)?, ROUNDS)?;
+    let [a, b, c] = SMALL_FIELDS.map(|(_, file, snr_db)| Pool::bpsk(&Code::from_toml(file)?, snr_db));
+    for ((name, _, snr_db), time) in SMALL_FIELDS.into_iter().zip(sc_microseconds(&[a?, b?, c?])?) {
         println!("| {name}, {snr_db} dB | {time:.1} |");
     }
     Ok(())
@@ -111,10 +113,14 @@ fn grid() -> Result<()> {
     println!("|---|---|---|---|---|---|---|---|");
     for q in [4, 16, 64, 256, 1024] {
         let (field, mut shortest) = (Field::new(q)?, None);
-        for n in [128, 512, 2048] {
-            let k = n * field.bits() as usize / 2;
-            let design = Designer::new(&field, k).n(n).method(Method::Analytic).target_bler(1e-3).run()?;
-            let time = sc_microseconds(&Pool::bpsk(&design.code, design.snr.db())?, 3)?;
+        let [a, b, c] = [128, 512, 2048].map(|n| {
+            let designer = Designer::new(&field, n * field.bits() as usize / 2).n(n);
+            let design = designer.method(Method::Analytic).target_bler(1e-3).run()?;
+            Pool::bpsk(&design.code, design.snr.db())
+        });
+        let pools = [a?, b?, c?];
+        for (Pool { code, .. }, time) in pools.iter().zip(sc_microseconds(&pools)?) {
+            let (n, k) = (code.n(), code.k());
             let per_node = time / (n as f64 * f64::from(n.ilog2()));
             print!(
                 "| {q} | {n} | {time:.1} | {:.1} | {:.2} |",
@@ -122,7 +128,7 @@ fn grid() -> Result<()> {
                 per_node / *shortest.get_or_insert(per_node)
             );
             for spec in ["sc", "scl:list=32", "bp"] {
-                print!(" {:.2} |", spec.parse::<DecoderSpec>()?.memory(&design.code) as f64 / f64::from(1 << 20));
+                print!(" {:.2} |", spec.parse::<DecoderSpec>()?.memory(code) as f64 / f64::from(1 << 20));
             }
             println!();
         }
