@@ -39,12 +39,35 @@ impl FrameReader {
         4 * (code.n() * code.field().order()) as u64 * (1 + u64::from(code.is_rate_matched()))
     }
 
+    #[inline(always)]
     pub fn read<'a>(&'a mut self, input: Soft<'a>) -> Result<Frame<'a>, DecodeError> {
-        self.read_scaled(input, 1.0)
+        match input {
+            // A short frame is decoded in a fraction of a microsecond, so the commonest case takes no detour.
+            Soft::BitLlrs(llrs) if !self.code.is_rate_matched() => {
+                input.validate(self.code.length(), self.code.field().bits()).map(|()| Frame::Llrs(llrs))
+            }
+            _ => self.read_scaled(input, 1.0),
+        }
+    }
+
+    /// Hands the frame to `decode`, which may name a factor for LLRs that claim more than `f32` resolves. The frame is
+    /// then scaled down and handed over again, up to twice.
+    #[inline(always)]
+    pub fn decode_tempered(
+        &mut self,
+        input: Soft<'_>,
+        mut decode: impl FnMut(Frame<'_>) -> Result<Option<f32>, DecodeError>,
+    ) -> Result<(), DecodeError> {
+        if let Some(first) = decode(self.read(input)?)?
+            && let Some(second) = decode(self.read_scaled(input, first)?)?
+        {
+            decode(self.read_scaled(input, first * second)?)?;
+        }
+        Ok(())
     }
 
     /// Reads the frame with its LLRs, or the logarithms of its likelihoods, times a positive `scale`.
-    pub fn read_scaled<'a>(&'a mut self, input: Soft<'a>, scale: f32) -> Result<Frame<'a>, DecodeError> {
+    fn read_scaled<'a>(&'a mut self, input: Soft<'a>, scale: f32) -> Result<Frame<'a>, DecodeError> {
         let code = &self.code;
         let (order, bits) = (code.field().order(), code.field().bits() as usize);
         input.validate(code.length(), code.field().bits())?;
@@ -82,6 +105,11 @@ impl FrameReader {
             }
         })
     }
+}
+
+/// The bits of the mother code that are not sent, and so have the LLR 0 in a [`Frame`].
+pub(crate) fn punctured_bits(code: &Code) -> u32 {
+    code.rate_matching().punctured_bits().iter().map(|&bits| u32::from(bits)).sum()
 }
 
 /// Turns rows of logarithms, times `scale`, into likelihoods with a peak of 1.

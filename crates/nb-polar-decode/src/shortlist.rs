@@ -39,12 +39,14 @@ impl Shortlist {
     }
 
     /// Starts over, to keep at most `size` candidates, none lighter than `threshold`.
+    #[inline]
     pub fn restart(&mut self, size: usize, threshold: f64) {
         self.candidates.clear();
         (self.size, self.threshold) = (size, threshold);
     }
 
     /// Lighter candidates cannot make the list any more.
+    #[inline]
     pub fn threshold(&self) -> f64 {
         self.threshold
     }
@@ -60,6 +62,7 @@ impl Shortlist {
     }
 
     /// Drops all but the heaviest, and raises the threshold to the last of those.
+    #[inline]
     pub fn tighten(&mut self) {
         if self.candidates.len() >= self.size {
             self.threshold = self.candidates.select_nth_unstable_by(self.size - 1, heaviest_first).1.weight;
@@ -68,6 +71,7 @@ impl Shortlist {
     }
 
     /// The list, heaviest first. Of equal weights, the lower source comes first, and then the lower symbol.
+    #[inline]
     pub fn sorted(&mut self) -> &[Candidate] {
         self.tighten();
         self.candidates.sort_unstable_by(heaviest_first);
@@ -75,6 +79,7 @@ impl Shortlist {
     }
 
     /// The list, heaviest first, up to the first candidate that meets a pruning condition.
+    #[inline]
     pub fn finish(&mut self, Pruning { delta1, delta2 }: Pruning) -> &[Candidate] {
         let sorted = self.sorted();
         let goes = |&l: &usize| {

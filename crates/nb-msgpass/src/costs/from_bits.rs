@@ -11,24 +11,19 @@
 
 use std::hint::black_box;
 
-use fearless_simd::{f32x16, i16x16, i32x8, i32x16, prelude::*, u8x16, u16x16};
+use fearless_simd::{f32x16, i16x16, i32x16, prelude::*, u8x16};
 
 use super::long_rows::write_normalized;
 use super::multipliers::{Multiplier, Multipliers};
-use super::prefetch;
 use super::vectors::{BLOCK, Block, Line, Registers, Vector, block_at};
 use super::words::STEPS_PER_NAT;
 
-/// The entropy of a bit is within 0.1 of 1.1·(1 − |LLR|/6.5)², and near 0 for any larger LLR. This is that 6.5, in steps.
-const SURE_BIT: u16 = 38;
-const ENTROPY_PER_SQUARED_STEP: f32 = 1.1 / (SURE_BIT * SURE_BIT) as f32;
-
-/// Writes the two costs of each bit, and returns the sum of the bits' entropies: NaN if an LLR is.
+/// Writes the two costs of each bit, and tells whether no LLR was NaN.
 ///
 /// `costs` has room for whole groups of 16 bits.
 #[inline(always)]
-pub(super) fn quantize<S: Simd>(simd: S, llrs: &[f32], costs: &mut [u8]) -> f32 {
-    let (mut squares, mut nans) = (i32x8::splat(simd, 0), f32x16::splat(simd, 0.0).is_nan());
+pub(super) fn quantize<S: Simd>(simd: S, llrs: &[f32], costs: &mut [u8]) -> bool {
+    let mut nans = f32x16::splat(simd, 0.0).is_nan();
     let mut both_costs = inlined!(|llrs: &[f32; 16], costs: &mut [u8; 32]| {
         let llrs = f32x16::load_array_ref(simd, llrs);
         nans |= llrs.is_nan();
@@ -37,13 +32,9 @@ pub(super) fn quantize<S: Simd>(simd: S, llrs: &[f32], costs: &mut [u8]) -> f32 
         let halves: i16x16<S> = first.saturating_narrow(second);
         let steps = (halves.abs().cast_unsigned() + 1) >> 1;
         halves.simd_lt(0).select(steps, steps << 8).to_bytes().store_array(costs);
-        let lacking = u16x16::splat(simd, SURE_BIT).saturating_sub(steps).cast_signed();
-        squares += lacking.pairwise_dot_product(lacking);
     });
     let ((groups, rest), costs) = (llrs.as_chunks(), costs.as_chunks_mut().0);
-    prefetch::start(llrs);
     for (llrs, costs) in groups.iter().zip(costs.iter_mut()) {
-        prefetch::beyond(llrs);
         both_costs(llrs, costs);
     }
     if !rest.is_empty() {
@@ -51,7 +42,7 @@ pub(super) fn quantize<S: Simd>(simd: S, llrs: &[f32], costs: &mut [u8]) -> f32 
         last[..rest.len()].copy_from_slice(rest);
         both_costs(&last, &mut costs[groups.len()]);
     }
-    if nans.any_true() { f32::NAN } else { squares.reduce_sum() as f32 * ENTROPY_PER_SQUARED_STEP }
+    !nans.any_true()
 }
 
 /// The shuffles that turn the bit costs of a position, in each block, into the costs of the 16 values of one nibble.

@@ -37,6 +37,7 @@
 //! }
 //! ```
 
+mod entropy;
 mod from_bits;
 mod from_symbols;
 mod long_check;
@@ -53,6 +54,7 @@ mod tests;
 mod vectors;
 mod words;
 
+pub use entropy::entropy;
 use fec_core::{SimdLevel, Soft};
 use gf2m::Field;
 use memory::Memory;

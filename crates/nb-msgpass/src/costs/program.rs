@@ -1,7 +1,5 @@
 //! The steps that a [`CostTree`](super::CostTree) takes on each frame, written down once.
 
-use std::ops::Range;
-
 use super::vectors::{BLOCK, MAX_LIMIT};
 use super::words::Truncation;
 
@@ -27,7 +25,6 @@ pub struct Program {
     /// A rival that costs at most this spoils the margin.
     pub(super) limit: u8,
     pub(super) truncation: Truncation,
-    pub(super) entropies: Range<f32>,
     pub(super) steps: Vec<Step>,
     /// A row for each `DecideAmong`: 255 for the symbols that it does not allow, and 0 for the others.
     pub(super) barred: Vec<u8>,
@@ -37,15 +34,7 @@ impl Program {
     /// A program with no steps yet, for GF(`order`). The margin is from 1 to 128.
     pub fn new(order: usize, margin: u8, truncation: Truncation) -> Self {
         assert!((1..=MAX_LIMIT + 1).contains(&margin), "a margin is from 1 to 128");
-        let entropies = 0.0..f32::INFINITY;
-        Self { order, limit: margin - 1, truncation, entropies, steps: Vec::new(), barred: Vec::new() }
-    }
-
-    /// Gives up a frame of LLRs at once unless its *entropy*, the bits that it leaves unknown, is in this range.
-    ///
-    /// A bit's entropy is estimated to within 0.11, and is 1.1 for an LLR of 0.
-    pub fn require_entropy(&mut self, entropies: Range<f32>) {
-        self.entropies = entropies;
+        Self { order, limit: margin - 1, truncation, steps: Vec::new(), barred: Vec::new() }
     }
 
     /// Makes the node at `height` the left child of the one above it. Its [`Truncation`] may give up.

@@ -80,7 +80,7 @@ impl<S: Simd, V: Vector<S>, W: Vector<S>, const Q: usize> Kernels<S, V, W, Q> {
         Box::new(move |memory, frame, program| {
             let is_in_bits = Q > BLOCK && matches!(frame, Soft::BitLlrs(_));
             let first_step = match frame {
-                Soft::BitLlrs(llrs) => Self::load_bits(simd, memory, llrs, program).then_some(0),
+                Soft::BitLlrs(llrs) => Self::load_bits(simd, memory, llrs).then_some(0),
                 Soft::SymbolLikelihoods(values) => Self::load_symbols(simd, memory, values, false, program),
                 Soft::SymbolLogLikelihoods(values) => Self::load_symbols(simd, memory, values, true, program),
                 _ => None,
@@ -89,10 +89,10 @@ impl<S: Simd, V: Vector<S>, W: Vector<S>, const Q: usize> Kernels<S, V, W, Q> {
         })
     }
 
-    fn load_bits(simd: S, memory: &mut Memory, llrs: &[f32], program: &Program) -> bool {
+    fn load_bits(simd: S, memory: &mut Memory, llrs: &[f32]) -> bool {
         let (bits, n) = (memory.order.ilog2() as usize, memory.word.len());
         let (root, costs) = (&mut memory.rows.as_mut()[n * Q..], &mut memory.bit_costs[..]);
-        if llrs.len() != n * bits || !program.entropies.contains(&quantize(simd, llrs, costs)) {
+        if llrs.len() != n * bits || !quantize(simd, llrs, costs) {
             return false;
         }
         let sent = &memory.multipliers.short_rows;
@@ -251,7 +251,7 @@ impl<S: Simd, V: Vector<S>, W: Vector<S>, const Q: usize> Kernels<S, V, W, Q> {
     }
 }
 
-fn quantize<S: Simd>(simd: S, llrs: &[f32], costs: &mut [u8]) -> f32 {
+fn quantize<S: Simd>(simd: S, llrs: &[f32], costs: &mut [u8]) -> bool {
     apart!(simd, from_bits::quantize(simd, llrs, costs))
 }
 

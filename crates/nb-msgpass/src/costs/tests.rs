@@ -223,17 +223,18 @@ fn every_multiplier_is_undone() {
 }
 
 #[test]
-fn the_entropy_of_a_bit_is_within_its_stated_error() {
-    for mut tree in trees(&Field::new(8).unwrap(), &[1; 8]) {
+fn entropy_is_within_its_stated_error_and_the_same_at_each_level() {
+    // So many LLRs fill each of its three loops.
+    const BITS: usize = 2 * 32 + 8 + 3;
+    let varied: Vec<f32> = (0..BITS).map(|i| 7.0 * (i as f32).sin()).collect();
+    for level in SimdLevel::available() {
         for llr in (-100..100).map(|step| 0.1 * step as f32) {
             let p = 1.0 / (1.0 + llr.exp());
-            let entropy = -p * p.log2() - (1.0 - p) * (1.0 - p).log2();
-            let mut program = Program::new(8, 1, TRUNCATION);
-            program.require_entropy(24.0 * (entropy - 0.11)..24.0 * (entropy + 0.11));
-            assert!(tree.run(Soft::BitLlrs(&[llr; 24]), &program).is_some(), "{llr}");
-            program.require_entropy(24.0 * (entropy + 0.11)..f32::INFINITY);
-            assert!(tree.run(Soft::BitLlrs(&[llr; 24]), &program).is_none(), "{llr}");
+            let exact = -p * p.log2() - (1.0 - p) * (1.0 - p).log2();
+            assert!((entropy(level, &[llr; BITS]) / BITS as f32 - exact).abs() < 0.11, "{llr}");
         }
+        assert_eq!(entropy(level, &[f32::NEG_INFINITY; BITS]), 0.0);
+        assert_eq!(entropy(level, &varied), entropy(SimdLevel::best(), &varied));
     }
 }
 

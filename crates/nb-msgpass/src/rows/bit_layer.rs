@@ -139,14 +139,16 @@ impl BitLayer {
 
     /// Takes the LLRs of all positions, none of them NaN.
     pub fn load(&mut self, llrs: &[f32]) {
-        let mut llrs = llrs;
-        let bits = bits_for(self.vectors);
-        if llrs.len() != self.padded.len() || bits != self.field_bits {
-            for (symbol, padded) in llrs.chunks_exact(self.field_bits).zip(self.padded.chunks_exact_mut(bits)) {
-                padded[..symbol.len()].copy_from_slice(symbol);
+        let llrs = if llrs.len() == self.padded.len() {
+            llrs
+        } else {
+            match self.field_bits {
+                1 => pad_symbols::<1>(llrs, &mut self.padded),
+                2 => pad_symbols::<2>(llrs, &mut self.padded),
+                _ => self.padded[..llrs.len()].copy_from_slice(llrs),
             }
-            llrs = &self.padded;
-        }
+            &self.padded
+        };
         let (llrs, Frame { odds, biases, .. }) = (llrs.as_chunks().0, &mut self.frame);
         let (odds, biases, signs) = (odds.as_chunks_mut().0, biases.as_chunks_mut().0, self.signs.as_chunks_mut().0);
         // Two loops with short chains overlap better than one with a long chain.
@@ -192,7 +194,8 @@ impl BitLayer {
             for odds in odds.as_chunks::<EXP_LANES>().0 {
                 (0..EXP_LANES).for_each(|lane| products[lane] *= 1.0 + odds[lane]);
             }
-            products.into_iter().map(f64::from).product::<f64>().ln()
+            let fours = products.as_chunks::<4>().0.iter().map(|four| four.map(f64::from));
+            fours.map(|[a, b, c, d]| (a * b) * (c * d)).product::<f64>().ln()
         };
         // Each factor is at most 2, so these chunks cannot overflow.
         self.frame.odds.chunks(512).map(log_product).sum()
@@ -200,8 +203,11 @@ impl BitLayer {
 
     /// Entry `x` of the PMF of `position`, whose peak is 1. It is 0 where an `f32` is too coarse.
     pub fn entry(&self, position: usize, x: u16) -> f32 {
-        let pmf = self.frame.pmfs(self.vectors, position..position + 1);
-        ones(pmf.differences(0, x).into()).map(|bit| f64::from(pmf.factors[bit])).product::<f64>() as f32
+        let (Frame { maps, received, odds, .. }, bits) = (&self.frame, bits_for(self.vectors));
+        let flipped = received[position] ^ maps.to_sent[usize::from(maps.of_position[position])].apply(x, bits);
+        // A choice by index is no branch, which could not be foreseen.
+        let factor = |(bit, &odds): (usize, &f32)| f64::from([1.0, odds][usize::from(flipped >> bit & 1)]);
+        odds[position * bits..][..bits].iter().enumerate().map(factor).product::<f64>() as f32
     }
 
     /// The logarithm of the product of the entries `word[j]`.
@@ -245,7 +251,13 @@ impl BitLayer {
     }
 
     /// Like [`Rows::variable`], with `a` and `b` positions of the frame.
-    pub fn variable(&mut self, rows: &mut Rows, Batch { a, b, out, mask }: Batch, shifts: &[u16], best: &mut [u16]) {
+    pub fn variable(
+        &mut self,
+        rows: &mut Rows,
+        Batch { a, b, out, mask }: Batch,
+        shifts: &[u16],
+        best: &mut [u16],
+    ) -> f32 {
         specialized!(self.level, rows.vectors, |simd, vectors| {
             let (view, [a_tables, b_tables]) = (rows.view(simd, vectors), &mut *self.tables);
             let (a, b) = (self.frame.pmfs(vectors, a..a + span(mask)), self.frame.pmfs(vectors, b..b + span(mask)));
@@ -259,7 +271,15 @@ impl BitLayer {
                 let (a, b) = (a.row(simd, i, forms[i][0], a_tables), b.row(simd, i, forms[i][1], b_tables));
                 out.begin_pmf(&mut best[i], inlined!(|i| a.vector(i).mul_add(b.vector(i), TINY)));
             }
-            view.finish_pmfs(out, mask, best);
-        });
+            view.finish_pmfs(out, mask, best)
+        })
+    }
+}
+
+/// Copies symbols of `BITS` bits to the start of symbols that fill a vector.
+fn pad_symbols<const BITS: usize>(llrs: &[f32], padded: &mut [f32]) {
+    const VECTOR_BITS: usize = LANES.ilog2() as usize;
+    for (symbol, padded) in llrs.as_chunks::<BITS>().0.iter().zip(padded.as_chunks_mut::<VECTOR_BITS>().0) {
+        padded[..BITS].copy_from_slice(symbol);
     }
 }

@@ -15,6 +15,22 @@ fn sum<const N: usize>(a: &[u16; N], b: &[u16; N]) -> [u16; N] {
     std::array::from_fn(|i| a[i] ^ b[i])
 }
 
+/// Like `copy_from_slice`, for a length that is a power of two.
+#[inline(always)]
+pub fn copy(from: &[u16], out: &mut [u16]) {
+    #[inline(always)]
+    fn short<const N: usize>(from: &[u16], out: &mut [u16]) {
+        out.as_chunks_mut::<N>().0[0] = from.as_chunks().0[0];
+    }
+    match out.len() {
+        1 => short::<1>(from, out),
+        2 => short::<2>(from, out),
+        4 => short::<4>(from, out),
+        8 => short::<8>(from, out),
+        _ => out.copy_from_slice(from),
+    }
+}
+
 /// The check nodes' decisions: `out` = `a` + `b`. The length of `out` is a power of two.
 #[inline(always)]
 pub fn sums(a: &[u16], b: &[u16], out: &mut [u16]) {

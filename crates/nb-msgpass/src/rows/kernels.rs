@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use fearless_simd::{f32x8, i32x8, prelude::*};
 
-use super::layout::{NOISE_FLOOR, TINY, ones};
+use super::layout::{NOISE_FLOOR, Peak, TINY, ones};
 use crate::hadamard::{Cells, LANES, transform, xor_swizzle};
 
 /// The most vectors in a short row.
@@ -188,6 +188,24 @@ impl<S: Simd> Row<'_, S> {
     #[inline(always)]
     pub fn best(self) -> u16 {
         Row { scale: &Cell::new(0.0), ..self }.finish_pmf()
+    }
+
+    /// The other entries are summed by themselves. Taking the favourite's from the total would leave only its rounding.
+    #[inline(always)]
+    pub fn peak(self, favourite: u16) -> Peak {
+        let (own, lane) = (usize::from(favourite) / LANES, usize::from(favourite) % LANES);
+        let is_favourite = i32x8::load_array(self.simd, [0, 1, 2, 3, 4, 5, 6, 7]).simd_eq(lane as i32);
+        let mut sums = [f32x8::splat(self.simd, -0.0); 4];
+        sums[0] = is_favourite.select(sums[0], self.vector(own));
+        // XOR visits every other vector, in a loop whose length does not depend on the favourite.
+        for first in (0..self.cells.len()).step_by(4) {
+            for (i, sum) in sums.iter_mut().enumerate().take(self.cells.len()).skip(usize::from(first == 0)) {
+                *sum += self.vector((own ^ (first + i)) & (self.cells.len() - 1));
+            }
+        }
+        let entry = self.cells[own].get()[lane];
+        let others = ((sums[0] + sums[1]) + (sums[2] + sums[3])).reduce_sum();
+        Peak { height: entry * self.scale.get(), odds: others / entry }
     }
 
     #[inline(always)]

@@ -34,3 +34,13 @@ pub(super) fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
 pub(super) fn span(mask: u64) -> usize {
     (u64::BITS - mask.leading_zeros()) as usize
 }
+
+/// A PMF, seen from one of its symbols, the *favourite*.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Peak {
+    /// The favourite's entry, with the row's scale.
+    pub height: f32,
+    /// The sum of all other entries, over the favourite's.
+    pub odds: f32,
+}

@@ -56,6 +56,6 @@ mod tests;
 mod view;
 
 pub use bit_layer::BitLayer;
-pub use layout::Batch;
+pub use layout::{Batch, Peak};
 pub use program::Op;
 pub use table::Rows;

@@ -78,21 +78,34 @@ impl Op {
 }
 
 impl Rows {
-    /// Runs `program` in order.
+    /// Runs `program` in order. It is fastest where independent operations of one kind follow each other.
     pub fn run(&mut self, program: &[Op], decisions: &mut [u16]) {
         specialized!(self.level, self.vectors, |simd, vectors| {
-            let view = self.view(simd, vectors);
+            let (view, mut rest) = (self.view(simd, vectors), program);
             let row = |index: u32| view.row(index as usize);
-            for &op in program {
-                match op {
-                    Op::ToSpectrum { from, to } => row(to).set_spectrum_of(row(from)),
-                    Op::ToPmf { from, to } => row(to).set_pmf_of(row(from)),
-                    Op::Copy { from, to } => row(to).set_copy_of(row(from)),
-                    Op::Check { a, b, to } => row(to).set_check(row(a), row(b)),
-                    Op::Variable { a, b, to } => row(to).set_variable(row(a), row(b)),
-                    Op::Blend { from, to, kept } => row(to).blend_with(row(from), kept),
-                    Op::Decide { from, decision } => decisions[decision as usize] = row(from).best(),
-                }
+            // Like a `match` of each operation, but with a loop in each arm. Processors foresee the end of a loop far
+            // better than the target of a jump.
+            macro_rules! in_streaks {
+                ($($kind:pat => $action:expr,)*) => {
+                    while let Some(first) = rest.first() {
+                        #[allow(unused_variables)]
+                        match *first {
+                            $($kind => while let Some((&$kind, later)) = rest.split_first() {
+                                $action;
+                                rest = later;
+                            },)*
+                        }
+                    }
+                };
+            }
+            in_streaks! {
+                Op::ToSpectrum { from, to } => row(to).set_spectrum_of(row(from)),
+                Op::ToPmf { from, to } => row(to).set_pmf_of(row(from)),
+                Op::Copy { from, to } => row(to).set_copy_of(row(from)),
+                Op::Check { a, b, to } => row(to).set_check(row(a), row(b)),
+                Op::Variable { a, b, to } => row(to).set_variable(row(a), row(b)),
+                Op::Blend { from, to, kept } => row(to).blend_with(row(from), kept),
+                Op::Decide { from, decision } => decisions[decision as usize] = row(from).best(),
             }
         });
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 use fec_core::SimdLevel;
 
-use super::layout::Batch;
+use super::layout::{Batch, Peak};
 use super::view::View;
 use crate::hadamard::LANES;
 
@@ -142,7 +142,9 @@ impl Rows {
 
     /// Variable nodes, from PMFs to PMFs: out(x) = a(x + `shifts[i]`)·b(x), with its likeliest x in `best[i]`.
     /// No `shifts` means zeros.
-    pub fn variable(&mut self, Batch { a, b, out, mask }: Batch, shifts: Option<&[u16]>, best: &mut [u16]) {
+    ///
+    /// It returns the worst *clash* of the batch: one over the peak of a result, which is large where a and b disagree.
+    pub fn variable(&mut self, Batch { a, b, out, mask }: Batch, shifts: Option<&[u16]>, best: &mut [u16]) -> f32 {
         specialized!(self.level, self.vectors, |simd, vectors| {
             let view = self.view(simd, vectors);
             for (i, [a, b, out]) in view.batch([a, b, out], mask) {
@@ -151,8 +153,8 @@ impl Rows {
                     None => out.begin_variable(&mut best[i], a, b),
                 }
             }
-            view.finish_pmfs(out, mask, best);
-        });
+            view.finish_pmfs(out, mask, best)
+        })
     }
 
     /// Writes the symbols whose entries are at least `threshold` to the start of `found`, and counts them.
@@ -160,6 +162,16 @@ impl Rows {
         specialized!(self.level, self.vectors, |simd, vectors| {
             self.view(simd, vectors).row(row).symbols_above(threshold, found)
         })
+    }
+
+    /// Writes how the PMF at `first + i` looks from `favourites[i]`, to `peaks[i]`.
+    pub fn peaks(&mut self, first: usize, favourites: &[u16], peaks: &mut [Peak]) {
+        specialized!(self.level, self.vectors, |simd, vectors| {
+            let view = self.view(simd, vectors);
+            for (row, (peak, &favourite)) in (first..).zip(peaks.iter_mut().zip(favourites)) {
+                *peak = view.row(row).peak(favourite);
+            }
+        });
     }
 
     /// The likeliest symbol of a PMF.

@@ -113,7 +113,9 @@ fn variable_nodes() {
         assert_best(best[0], &expected);
 
         rows.normalize(0, 0b11);
-        rows.variable(Batch { a: 0, b: 1, out: 3, mask: 1 }, Some(&[shift]), &mut best);
+        let clash = rows.variable(Batch { a: 0, b: 1, out: 3, mask: 1 }, Some(&[shift]), &mut best);
+        let peak = shifted.iter().zip(&plain[1]).map(|(a, b)| a * b).fold(0.0, f64::max);
+        assert!((f64::from(clash) * peak - 1.0).abs() < 1e-3);
         assert_row(&mut rows, 3, &expected);
         assert_best(best[0], &expected);
         let agreement: f64 = shifted.iter().zip(&plain[1]).map(|(a, b)| a * b).sum();
@@ -142,11 +144,26 @@ fn thresholds() {
 }
 
 #[test]
+fn peaks() {
+    for Case { mut rows, plain, shift, .. } in cases() {
+        let (favourites, mut peaks) = ([shift, rows.best(1)], [Peak::default(); 2]);
+        rows.peaks(0, &favourites, &mut peaks);
+        for ((pmf, favourite), Peak { height, odds }) in plain.iter().zip(favourites.map(usize::from)).zip(peaks) {
+            let others: f64 = (0..pmf.len()).filter(|&x| x != favourite).map(|x| pmf[x]).sum();
+            assert!((f64::from(height) / pmf[favourite] - 1.0).abs() < 1e-4);
+            assert!((f64::from(odds) * pmf[favourite] / others - 1.0).abs() < 1e-4);
+        }
+    }
+}
+
+#[test]
 fn hard_decisions() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     for size in (0..=6).map(|height| 1 << height) {
         let [a, shifts, b] = [(); 3].map(|()| (0..size).map(|_| rng.random_range(0..2) << 11).collect::<Vec<u16>>());
         let mut out = vec![0; size];
+        hard::copy(&a, &mut out);
+        assert_eq!(out, a);
         hard::sums(&a, &b, &mut out);
         assert!((0..size).all(|i| out[i] == a[i] ^ b[i]));
         let mask = hard::disagreements(&a, &shifts, &b, &mut out);

@@ -33,14 +33,18 @@ impl<'a, S: Simd> View<'a, S> {
         Row { simd: self.simd, order: self.order, cells, scale: &self.scales[index] }
     }
 
-    /// Completes a batch of `Row::begin_pmf`.
+    /// Completes a batch of `Row::begin_pmf`, and returns its largest scale.
     #[inline(always)]
-    pub fn finish_pmfs(self, first: usize, mask: u64, best: &mut [u16]) {
-        if self.vectors <= SHORT_ROW {
-            for (i, [row]) in self.batch([first], mask) {
+    pub fn finish_pmfs(self, first: usize, mask: u64, best: &mut [u16]) -> f32 {
+        // Positive floats order as their bits do.
+        let mut largest = 0;
+        for (i, [row]) in self.batch([first], mask) {
+            if self.vectors <= SHORT_ROW {
                 best[i] = row.finish_pmf();
             }
+            largest = row.scale.get().to_bits().max(largest);
         }
+        f32::from_bits(largest)
     }
 
     /// Each bit i of `mask`, with the rows `firsts[..] + i`.

@@ -61,18 +61,28 @@ impl Encoder {
     /// Writes the message that u stands for, and tells whether it passes the CRC; `None` if the code has none.
     pub fn inputs_to_message(&mut self, u: &[u16], message: &mut [u8]) -> Result<Option<bool>, CodeError> {
         require_length("message bits", self.code.k(), message.len())?;
-        self.take_inputs(u)?;
-        let end = self.inputs_to_bits();
+        let end = if self.code.is_systematic() {
+            self.take_inputs(u)?;
+            self.inputs_to_bits()
+        } else {
+            self.require_inputs(u)?;
+            write_symbols(u, &self.carriers, &mut self.bits)
+        };
         let (found, parity) = self.bits[..end].split_at(message.len());
         message.copy_from_slice(found);
         Ok(self.code.crc().map(|crc| crc.parity(found).eq(parity.iter().copied())))
     }
 
-    fn take_inputs(&mut self, u: &[u16]) -> Result<(), CodeError> {
+    #[inline]
+    fn require_inputs(&self, u: &[u16]) -> Result<(), CodeError> {
         require_length("input symbols", self.code.n(), u.len())?;
         let order = self.code.field().order();
         let all_bits = u.iter().fold(0, |all, symbol| all | symbol);
-        require(usize::from(all_bits) < order, "u", || format!("a symbol is not an element of GF({order})"))?;
+        require(usize::from(all_bits) < order, "u", || format!("a symbol is not an element of GF({order})"))
+    }
+
+    fn take_inputs(&mut self, u: &[u16]) -> Result<(), CodeError> {
+        self.require_inputs(u)?;
         self.symbols.copy_from_slice(u);
         Ok(())
     }

@@ -3,6 +3,9 @@
 //! The planner asks for check and variable nodes of messages that have no numbers yet. A node with a uniform or a
 //! certain input needs no arithmetic. Any other result gets a *temporary*, a scratch row, and is computed once however
 //! often it is asked for. At the end of the kernel, results that nothing reads are dropped.
+//!
+//! Within a kernel, each operation waits for the one before, and over a small field that wait is most of its time. So
+//! independent kernels are *interleaved*: each has temporaries of its own, and they take turns, one operation at a time.
 
 use nb_msgpass::rows::Op;
 
@@ -10,7 +13,16 @@ use crate::graph::Domain;
 
 /// The first rows are the temporaries. A kernel has at most 12 messages, its 4 inputs, 2 intermediate results, 4
 /// outputs and 2 posteriors, and each takes at most 2 temporaries, one for each form.
-pub(super) const TEMPORARIES: u32 = 24;
+const TEMPORARIES: u32 = 24;
+
+/// How many kernels over GF(`order`) take turns. The temporaries of more would not stay in the nearest cache.
+fn turns(order: usize) -> usize {
+    (256 / order).clamp(1, 8)
+}
+
+pub(super) fn temporary_rows(order: usize) -> usize {
+    turns(order) * TEMPORARIES as usize
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Message {
@@ -21,9 +33,11 @@ pub(super) enum Message {
     Row(u32, Domain),
 }
 
-#[derive(Default)]
 pub(super) struct Algebra {
+    order: usize,
     program: Vec<Op>,
+    /// The operations of each kernel that has ended, and waits for others to take turns with.
+    waiting: Vec<Vec<Op>>,
     /// The operations of the current kernel.
     pending: Vec<Op>,
     /// The operation that each temporary holds the result of, with 0 as its target.
@@ -38,15 +52,20 @@ fn conversion(domain: Domain, from: u32, to: u32) -> Op {
 }
 
 impl Algebra {
+    pub fn new(order: usize) -> Self {
+        Self { order, program: Vec::new(), waiting: Vec::new(), pending: Vec::new(), temporaries: Vec::new() }
+    }
+
     /// The temporary that holds the result of `op`, computed once.
     fn value_of(&mut self, op: impl Fn(u32) -> Op) -> u32 {
-        let known = self.temporaries.iter().position(|&known| known == op(0));
-        known.unwrap_or_else(|| {
-            assert!(self.temporaries.len() < TEMPORARIES as usize, "a temporary would overwrite the channel's rows");
-            self.pending.push(op(self.temporaries.len() as u32));
-            self.temporaries.push(op(0));
-            self.temporaries.len() - 1
-        }) as u32
+        let (first, count) = (self.waiting.len() as u32 * TEMPORARIES, self.temporaries.len() as u32);
+        if let Some(known) = self.temporaries.iter().position(|&known| known == op(0)) {
+            return first + known as u32;
+        }
+        assert!(count < TEMPORARIES, "a temporary would overwrite another row");
+        self.pending.push(op(first + count));
+        self.temporaries.push(op(0));
+        first + count
     }
 
     fn row_in(&mut self, wanted: Domain, row: u32, domain: Domain) -> u32 {
@@ -101,8 +120,9 @@ impl Algebra {
 
     /// Ends a kernel: drops results that nothing reads, and computes stored ones in their final place.
     pub fn end_kernel(&mut self) {
+        let temporaries = temporary_rows(self.order) as u32;
         for index in (0..self.pending.len()).rev() {
-            let Some(&mut target) = self.pending[index].operands().1.filter(|to| **to < TEMPORARIES) else { continue };
+            let Some(&mut target) = self.pending[index].operands().1.filter(|to| **to < temporaries) else { continue };
             let reads = |mut op: Op| op.operands().0.contains(&target);
             let readers: Vec<usize> = (index + 1..self.pending.len()).filter(|&i| reads(self.pending[i])).collect();
             match readers[..] {
@@ -118,12 +138,22 @@ impl Algebra {
                 _ => {}
             }
         }
-        self.program.append(&mut self.pending);
+        self.waiting.push(std::mem::take(&mut self.pending));
         self.temporaries.clear();
+        if self.waiting.len() == turns(self.order) {
+            self.interleave();
+        }
+    }
+
+    /// Adds the kernels that have ended to the program. None of them may read what another writes.
+    pub fn interleave(&mut self) {
+        for step in 0..self.waiting.iter().map(Vec::len).max().unwrap_or(0) {
+            self.program.extend(self.waiting.iter().filter_map(|kernel| kernel.get(step)));
+        }
+        self.waiting.clear();
     }
 
     pub fn take_program(&mut self) -> Vec<Op> {
-        self.end_kernel();
         self.program.shrink_to_fit();
         std::mem::take(&mut self.program)
     }

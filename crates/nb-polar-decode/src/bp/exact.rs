@@ -12,8 +12,8 @@ use crate::settings::{Schedule, Settings, Stop};
 /// Where the kernels of a node send their messages.
 #[derive(Clone, Copy)]
 enum Target {
-    Left,
-    Right,
+    /// To the left child, to the right one, or to both.
+    Children([bool; 2]),
     Parent,
 }
 
@@ -82,8 +82,8 @@ impl ExactBp {
     fn send(&mut self, height: usize, start: usize, target: Target) {
         let (Kernel { alpha, beta }, order) = (self.rules.kernel(height), self.rules.field().order());
         let half = 1 << (height - 1);
-        let kept =
-            [start, start + half].map(|child| if self.is_active(height - 1, child) { self.damping } else { 0.0 });
+        let is_damped = |child| self.damping > 0.0 && self.is_active(height - 1, child);
+        let kept = [start, start + half].map(|child| if is_damped(child) { self.damping } else { 0.0 });
         let (to_children, from_parent) = self.inward.split_at_mut(height);
         let (from_children, to_parent) = self.outward.split_at_mut(height);
         let (inputs, outputs) = (&from_children[height - 1], &from_parent[0]);
@@ -96,13 +96,15 @@ impl ExactBp {
             self.rules.scale(self.rules.divide(1, beta), &outputs[bottom.clone()], b_from_c2);
             Rules::multiply(b, b_from_c2, b_besides_c1);
             match target {
-                Target::Left => {
-                    self.rules.add_scaled(c1, alpha, b_besides_c1, new);
-                    blend(&mut to_children[height - 1][top], new, kept[0]);
-                }
-                Target::Right => {
-                    Rules::multiply(b_from_c1, b_from_c2, new);
-                    blend(&mut to_children[height - 1][bottom], new, kept[1]);
+                Target::Children([left, right]) => {
+                    if left {
+                        self.rules.add_scaled(c1, alpha, b_besides_c1, new);
+                        blend(&mut to_children[height - 1][top], new, kept[0]);
+                    }
+                    if right {
+                        Rules::multiply(b_from_c1, b_from_c2, new);
+                        blend(&mut to_children[height - 1][bottom], new, kept[1]);
+                    }
                 }
                 Target::Parent => {
                     self.rules.add_scaled(a, alpha, b_besides_c1, &mut to_parent[0][top]);
@@ -117,19 +119,18 @@ impl ExactBp {
     fn sweep_inward(&mut self, wanted: impl Fn(&Self, usize, usize) -> bool) {
         for height in (1..=self.rules.stages()).rev() {
             for start in (0..self.u.len()).step_by(1 << height) {
-                for (child, target) in [(start, Target::Left), (start + (1 << (height - 1)), Target::Right)] {
-                    if wanted(self, height - 1, child) {
-                        self.send(height, start, target);
-                    }
+                let children = [start, start + (1 << (height - 1))].map(|child| wanted(self, height - 1, child));
+                if children.contains(&true) {
+                    self.send(height, start, Target::Children(children));
                 }
             }
         }
     }
 
     fn scan(&mut self, height: usize, start: usize) {
-        for (child, target) in [(start, Target::Left), (start + (1 << (height - 1)), Target::Right)] {
+        for child in [start, start + (1 << (height - 1))] {
             if self.is_active(height - 1, child) {
-                self.send(height, start, target);
+                self.send(height, start, Target::Children([child == start, child != start]));
                 self.scan(height - 1, child);
             }
         }

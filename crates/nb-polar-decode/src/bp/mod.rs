@@ -43,7 +43,9 @@ struct Beliefs {
     channel: Channel,
     rows: Rows,
     encoder: Encoder,
-    /// The decided code symbols, on the XOR graph.
+    /// The likeliest code symbols by the channel alone, on the XOR graph.
+    hard: Vec<u16>,
+    /// The decided code symbols.
     word: Vec<u16>,
     /// The inputs that would encode to them.
     implied: Vec<u16>,
@@ -53,7 +55,7 @@ struct Beliefs {
 impl BpDecoder {
     pub(crate) fn with_settings(code: &Code, settings: &Settings, level: SimdLevel) -> Self {
         let graph = Graph::new(code);
-        let layout = Layout { stages: graph.stages };
+        let layout = Layout::of(code);
         let mut rows = Rows::new(level, code.field().order(), layout.row_count());
         for i in (0..code.n()).filter(|&i| graph.kind(0, i) == NodeKind::Mixed) {
             rows.load(layout.outward(0, i), |prior| graph.allowed(i).iter().for_each(|&x| prior[usize::from(x)] = 1.0));
@@ -67,6 +69,7 @@ impl BpDecoder {
             channel: Channel::new(code, level, layout.channel(0)),
             rows,
             encoder: Encoder::new(code),
+            hard: vec![0; code.n()],
             word: vec![0; code.n()],
             implied: vec![0; code.n()],
             inputs: vec![0; code.n()],
@@ -75,7 +78,7 @@ impl BpDecoder {
     }
 
     pub(crate) fn memory(code: &Code) -> u64 {
-        let rows = Layout { stages: code.n().ilog2() as usize }.row_count() as u64;
+        let rows = Layout::of(code).row_count() as u64;
         rows * (Rows::row_bytes(code.field().order()) + OPS_PER_ROW * size_of::<Op>() as u64)
     }
 
@@ -91,19 +94,19 @@ impl BpDecoder {
 
 impl Decoder for BpDecoder {
     fn decode(&mut self, input: Soft<'_>, message: &mut [u8]) -> Result<Outcome, DecodeError> {
-        let frame = self.reader.read(input)?;
-        let outcome = self.beliefs.propagate(frame, message)?;
-        match self.beliefs.tempering(frame) {
-            Some(scale) => self.beliefs.propagate(self.reader.read_scaled(input, scale)?, message),
-            None => Ok(outcome),
-        }
+        let mut outcome = Outcome::new(0);
+        self.reader.decode_tempered(input, |frame| {
+            outcome = self.beliefs.propagate(frame, message)?;
+            Ok(self.beliefs.tempering())
+        })?;
+        Ok(outcome)
     }
 }
 
 impl Beliefs {
     fn propagate(&mut self, frame: Frame<'_>, message: &mut [u8]) -> Result<Outcome, DecodeError> {
         DecodeError::require_length("message bits", self.graph.code.k(), message.len())?;
-        self.channel.load(frame, &mut self.rows, &mut self.implied);
+        self.channel.load(frame, &mut self.rows, &mut self.hard);
         self.channel.write_rows(&mut self.rows);
         let mut iteration = 0;
         loop {
@@ -128,10 +131,9 @@ impl Beliefs {
         }
     }
 
-    /// A factor for the LLRs of the `frame` just decoded, if they claim more than `f32` resolves.
-    fn tempering(&mut self, frame: Frame<'_>) -> Option<f32> {
-        self.channel.load(frame, &mut self.rows, &mut self.implied);
-        self.channel.tempering(&self.rows, &self.implied, &self.word)
+    /// A factor for the LLRs of the frame just decoded, if they claim more than `f32` resolves.
+    fn tempering(&self) -> Option<f32> {
+        self.channel.tempering(&self.rows, &self.hard, &self.word)
     }
 
     /// Finds the inputs that would encode to the decided word, and tells whether their frozen bits are zero.

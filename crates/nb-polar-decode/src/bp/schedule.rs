@@ -16,21 +16,29 @@
 //!
 //! A check node multiplies spectra, and a variable node PMFs. Each message is stored in the form that its reader needs.
 
-use nb_msgpass::rows::Op;
+use std::ops::Range;
 
-use super::algebra::{Algebra, Message, TEMPORARIES};
+use nb_msgpass::rows::Op;
+use nb_polar_code::Code;
+
+use super::algebra::{Algebra, Message, temporary_rows};
 use crate::graph::{Domain, Graph, NodeKind};
 use crate::settings::Schedule;
 
 /// Where the rows lie: the temporaries, then n rows for the channel, then n inward and n outward ones for each height.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
-    pub stages: usize,
+    temporaries: usize,
+    stages: usize,
 }
 
 impl Layout {
+    pub fn of(code: &Code) -> Self {
+        Self { temporaries: temporary_rows(code.field().order()), stages: code.n().ilog2() as usize }
+    }
+
     fn row(self, layer: usize, j: usize) -> usize {
-        TEMPORARIES as usize + (layer << self.stages) + j
+        self.temporaries + (layer << self.stages) + j
     }
 
     pub fn channel(self, j: usize) -> usize {
@@ -63,19 +71,18 @@ pub(super) struct Iteration {
 
 /// Plans the first iteration, in which many messages are still uniform, and all later ones.
 pub(super) fn plan(graph: &Graph, schedule: Schedule, damping: f32) -> [Iteration; 2] {
-    let (root, layout) = (graph.stages, Layout { stages: graph.stages });
+    let (root, layout) = (graph.stages, Layout::of(&graph.code));
     let unknown = vec![vec![Message::Uniform; graph.code.n()]; root + 1];
-    let (algebra, inward, outward) = (Algebra::default(), unknown.clone(), unknown);
+    let (algebra, inward, outward) = (Algebra::new(graph.code.field().order()), unknown.clone(), unknown);
     let mut planner = Planner { graph, layout, damping, algebra, inward, outward };
     planner.set_fixed_messages(root, 0);
-    for j in 0..graph.code.n() {
+    planner.each_kernel(0..graph.code.n(), |planner, j| {
         let (channel, domain) = (planner.channel(j), planner.inward_domain(root, j));
         planner.inward[root][j] = match domain {
             Domain::Pmf => channel,
             Domain::Spectrum => planner.algebra.store(channel, layout.inward(root, j), domain),
         };
-        planner.algebra.end_kernel();
-    }
+    });
     [planner.iteration(schedule), planner.iteration(schedule)]
 }
 
@@ -105,12 +112,7 @@ impl Planner<'_> {
                 children(root, 0).into_iter().for_each(|child| self.sweep_inward(root - 1, child));
             }
             (true, Schedule::Scan) => self.scan(root, 0),
-            (false, _) => {
-                for j in 0..1 << root {
-                    self.decide(j);
-                    self.algebra.end_kernel();
-                }
-            }
+            (false, _) => self.each_kernel(0..1 << root, Self::decide),
         }
         let updates = self.algebra.take_program();
         self.reach_inputs(root, 0);
@@ -123,14 +125,13 @@ impl Planner<'_> {
         }
         let children = children(height, start);
         children.into_iter().for_each(|child| self.sweep_outward(height - 1, child));
-        for j in start..children[1] {
-            self.send_outward(height, j);
+        self.each_kernel(start..children[1], |planner, j| {
+            planner.send_outward(height, j);
             // The sweep turns round at the root, where both directions share their intermediate results.
-            if height == self.graph.stages {
-                self.send_inward(height, j, children.map(|child| self.is_active(height - 1, child)));
+            if height == planner.graph.stages {
+                planner.send_inward(height, j, children.map(|child| planner.is_active(height - 1, child)));
             }
-            self.algebra.end_kernel();
-        }
+        });
     }
 
     fn sweep_inward(&mut self, height: usize, start: usize) {
@@ -150,10 +151,7 @@ impl Planner<'_> {
                 self.scan(height - 1, child);
             }
         }
-        for j in start..children[1] {
-            self.send_outward(height, j);
-            self.algebra.end_kernel();
-        }
+        self.each_kernel(start..children[1], |planner, j| planner.send_outward(height, j));
     }
 
     /// Sends inward messages to the nodes that are neither active nor frozen.
@@ -168,10 +166,16 @@ impl Planner<'_> {
     }
 
     fn send_to_children(&mut self, height: usize, start: usize, wanted: [bool; 2]) {
-        for j in start..children(height, start)[1] {
-            self.send_inward(height, j, wanted);
+        self.each_kernel(start..children(height, start)[1], |planner, j| planner.send_inward(height, j, wanted));
+    }
+
+    /// Plans the kernels at these `positions` of one node, which do not depend on each other.
+    fn each_kernel(&mut self, positions: Range<usize>, plan_kernel: impl Fn(&mut Self, usize)) {
+        for j in positions {
+            plan_kernel(self, j);
             self.algebra.end_kernel();
         }
+        self.algebra.interleave();
     }
 }
 

@@ -4,7 +4,6 @@ use nb_msgpass::SimdLevel;
 use nb_msgpass::rows::{BitLayer, Rows, hard};
 use nb_polar_code::Code;
 
-use super::batches;
 use super::nodes::Multiples;
 use crate::frame::Frame;
 
@@ -26,12 +25,13 @@ impl Channel {
     }
 
     /// Takes a frame, and writes the likeliest x of each position to `hard`.
+    #[inline]
     pub fn load(&mut self, frame: Frame<'_>, rows: &mut Rows, hard: &mut [u16]) {
         self.factored = matches!(frame, Frame::Llrs(_));
         match frame {
             Frame::Llrs(llrs) => {
                 self.bits.load(llrs);
-                hard.copy_from_slice(self.bits.hard_decisions());
+                hard::copy(self.bits.hard_decisions(), hard);
                 if hard.len() == 1 {
                     // The root is a leaf.
                     self.write_rows(rows);
@@ -63,30 +63,22 @@ impl Channel {
     /// −ln P(`hard` | y). With true LLRs the two are alike, even for a wrong word. LLRs that are s times too large make
     /// the cost s times larger, and the uncertainty s times smaller.
     pub fn tempering(&self, rows: &Rows, hard: &[u16], word: &[u16]) -> Option<f32> {
-        const SAMPLES: usize = 8;
+        const SAMPLES: u32 = 8;
         /// ln 1e8.
         const RESOLVED_COST: f64 = 18.4;
         const SUSPICIOUS_RATIO: f64 = 8.0;
-        // The first few changed positions stand for all.
-        let (mut changed, mut samples, zeros, mut scratch) = (0, [0; SAMPLES], [0; 64], [0; 64]);
-        for (first, _) in batches(word.len()) {
-            let scratch = &mut scratch[..word.len().min(64)];
-            let mut mask = hard::disagreements(&hard[first..], &zeros, &word[first..], scratch);
-            while mask != 0 && changed < SAMPLES {
-                samples[changed] = first + mask.trailing_zeros() as usize;
-                (changed, mask) = (changed + 1, mask & (mask - 1));
-            }
-            changed += mask.count_ones() as usize;
-        }
+        let changed: u32 = hard.iter().zip(word).map(|(hard, x)| u32::from(hard != x)).sum();
         if changed == 0 {
             return None;
         }
-        let samples = samples[..changed.min(SAMPLES)].iter().copied();
+        // The first few changed positions stand for all.
+        let samples = (0..word.len()).filter(|&j| hard[j] != word[j]).take(changed.min(SAMPLES) as usize);
         let entry = |j: usize| match self.factored {
-            true => self.bits.entry(j, word[j]).max(f32::MIN_POSITIVE),
+            true => self.bits.entry(j, word[j]),
             false => rows.entries(self.first_row + j)[usize::from(word[j])],
         };
-        let cost = -log_product(samples.map(entry)) * changed as f64 / changed.min(SAMPLES) as f64;
+        let sampled_cost = -log_product(samples.map(|j| entry(j).max(f32::MIN_POSITIVE)));
+        let cost = sampled_cost * f64::from(changed) / f64::from(changed.min(SAMPLES));
         if cost < RESOLVED_COST {
             return None;
         }
@@ -125,7 +117,7 @@ fn gather(sent: &[f32], symbols: &[u16], pmf: &mut [f32]) {
 }
 
 /// The logarithm of a product of positive `f32`s, with few logarithms.
-pub(crate) fn log_product(factors: impl Iterator<Item = f32>) -> f64 {
+fn log_product(factors: impl Iterator<Item = f32>) -> f64 {
     let (mut log, mut product) = (0.0, 1.0);
     for factor in factors {
         product *= f64::from(factor);

@@ -3,7 +3,7 @@
 mod channel;
 mod nodes;
 
-pub(crate) use channel::{Channel, log_product};
+pub(crate) use channel::Channel;
 pub(crate) use nodes::{Graph, NodeKind};
 
 /// The form of a row: variable nodes multiply PMFs, and check nodes multiply spectra.

@@ -63,9 +63,25 @@ impl Driver {
         self.search.tempering()
     }
 
-    /// Makes passes from `limits` on, and writes the likeliest codeword found, or else the likeliest path.
-    pub fn run(&mut self, limits: Limits, message: &mut [u8]) -> Result<Outcome, DecodeError> {
-        self.follow(self.plan, limits, self.plan.is_led_by_doubt(), message)
+    /// Loads a frame, makes its passes, and writes the likeliest codeword found, or else the likeliest path.
+    ///
+    /// If SC has written `message` already, with the outcome `scouted`, that stands in for a first pass of one path.
+    pub fn run_after(
+        &mut self,
+        scouted: Option<Outcome>,
+        input: Soft<'_>,
+        frame: Frame<'_>,
+        message: &mut [u8],
+    ) -> Result<Outcome, DecodeError> {
+        let (limits, earlier_work) = match scouted.filter(|_| self.plan.first().size == 1) {
+            Some(first) if first.crc_ok != Some(false) || self.plan.list == 1 => return Ok(first),
+            Some(first) => (self.plan.with_size(2), first.work),
+            None => (self.plan.first(), 0),
+        };
+        self.load(input, frame);
+        let mut outcome = self.follow(self.plan, limits, self.plan.is_led_by_doubt(), message)?;
+        outcome.work += earlier_work;
+        Ok(outcome)
     }
 
     /// Makes the passes that [`doubt_of`](Self::doubt_of) needs. `message` is scratch.
@@ -73,7 +89,7 @@ impl Driver {
         self.follow(self.plan.for_asking(), self.plan.first(), true, message).map(drop)
     }
 
-    /// Whether [`run`](Self::run) makes the very passes of [`weigh`](Self::weigh).
+    /// Whether [`run_after`](Self::run_after) makes the very passes of [`weigh`](Self::weigh).
     pub fn weighs_as_it_runs(&self) -> bool {
         self.plan.is_led_by_doubt() && self.plan.growth == self.plan.for_asking().growth
     }
@@ -105,7 +121,8 @@ impl Driver {
             } else if !self.search.metrics().is_empty() {
                 write_message(&mut *self.search, 0, &mut self.encoder, &mut self.u, message)?;
             }
-            let (has_codeword, log_found) = (best.is_some(), self.weight_found(None).ln());
+            let has_codeword = best.is_some();
+            let log_found = if weighs { self.weight_found(None).ln() } else { best.unwrap_or(f64::NEG_INFINITY) };
             let pass = Weighed { log_unseen: self.log_unseen, ..pass };
             match plan.next(&Progress { passes, limits, has_codeword, log_found, pass }) {
                 Some(next) => limits = next,

@@ -30,7 +30,7 @@ use crate::frame::FrameReader;
 use crate::list::ballot::Ballot;
 use crate::list::driver::Driver;
 use crate::list::scout::Scout;
-use crate::sc::{FastTree, Tree};
+use crate::sc::Tree;
 use crate::settings::Settings;
 use crate::soft_output::SoftOutput;
 
@@ -103,42 +103,28 @@ impl ListDecoder {
     ///
     /// As in SC, a frame whose LLRs claim far too much for `f32` is scaled down and searched again.
     fn find_message(&mut self, input: Soft<'_>, message: &mut [u8]) -> Result<(Outcome, bool), DecodeError> {
-        const RETRIES: usize = 2;
         DecodeError::require_length("message bits", self.driver.code.k(), message.len())?;
         if let Some(outcome) = self.scout.try_bytes(input, &mut self.reader, message)? {
             return Ok((outcome, false));
         }
-        let (mut outcome, mut scale) = (self.search_scaled(input, 1.0, message)?, 1.0);
-        for _ in 0..RETRIES {
-            let tempering = self.scout.floats().map_or_else(|| self.driver.tempering(), Tree::tempering);
-            let Some(factor) = tempering else { break };
-            scale *= factor;
-            outcome = self.search_scaled(input, scale, message)?;
-        }
-        Ok((outcome, scale == 1.0 && self.driver.weighs_as_it_runs()))
-    }
-
-    fn search_scaled(&mut self, input: Soft<'_>, scale: f32, message: &mut [u8]) -> Result<Outcome, DecodeError> {
-        let (plan, frame) = (self.driver.plan, self.reader.read_scaled(input, scale)?);
-        let (mut limits, mut scout_work) = (plan.first(), 0);
-        if let Some(scouted) = self.scout.try_floats(frame, message)? {
-            let is_codeword = scouted.crc_ok != Some(false);
-            if limits.size == 1 {
-                if is_codeword || plan.list == 1 {
-                    return Ok(scouted);
+        let Self { reader, driver, scout, unpruned_nodes, .. } = self;
+        let (mut outcome, mut searches) = (Outcome::new(0), 0);
+        reader.decode_tempered(input, |frame| {
+            let scouted = scout.try_floats(frame, message)?;
+            searches += 1;
+            outcome = match (scouted, scout.floats()) {
+                (Some(word), Some(tree)) if driver.plan.first().size > 1 && word.crc_ok != Some(false) => {
+                    if !tree.is_unbeatable() {
+                        driver.load(input, frame);
+                        driver.improve_on(tree.log_posterior(), message)?;
+                    }
+                    Outcome::new(*unpruned_nodes).with_crc(word.crc_ok)
                 }
-                (limits, scout_work) = (plan.with_size(2), scouted.work);
-            } else if is_codeword {
-                self.driver.load(input, frame);
-                self.driver
-                    .improve_on(self.scout.floats().map_or(f64::NEG_INFINITY, FastTree::log_posterior), message)?;
-                return Ok(Outcome::new(self.unpruned_nodes).with_crc(scouted.crc_ok));
-            }
-        }
-        self.driver.load(input, frame);
-        let mut outcome = self.driver.run(limits, message)?;
-        outcome.work += scout_work;
-        Ok(outcome)
+                _ => driver.run_after(scouted, input, frame, message)?,
+            };
+            Ok(scout.floats().map_or_else(|| driver.tempering(), Tree::tempering))
+        })?;
+        Ok((outcome, searches == 1 && self.driver.weighs_as_it_runs()))
     }
 }
 

@@ -44,6 +44,7 @@ impl Paths {
     }
 
     /// Makes `survivors`, whose weights are relative to e^`reference`, the paths that leave a node.
+    #[inline]
     pub fn advance(
         &mut self,
         height: usize,
@@ -53,10 +54,10 @@ impl Paths {
     ) {
         let Exits { words, origins } = &mut self.last[height];
         self.metrics.clear();
-        for ((survivor, word), origin) in survivors.iter().zip(words.chunks_exact_mut(1 << height)).zip(origins) {
+        for (path, (survivor, origin)) in survivors.iter().zip(origins).enumerate() {
             self.metrics.push(reference + survivor.weight.max(f64::MIN_POSITIVE).ln());
             *origin = survivor.source;
-            write_word(survivor, word);
+            write_word(survivor, &mut words[path << height..][..1 << height]);
         }
     }
 
@@ -66,12 +67,13 @@ impl Paths {
     }
 
     /// Finishes a node: `combine` joins the codewords of each path's two children.
+    #[inline]
     pub fn join(&mut self, height: usize, combine: impl Fn(&[u16], &[u16], &mut [u16])) {
         let half = 1 << (height - 1);
         let (children, nodes) = self.last.split_at_mut(height);
         let (left, right, node) = (&self.left[height - 1], &children[height - 1], &mut nodes[0]);
-        for (path, word) in node.words.chunks_exact_mut(2 * half).take(self.metrics.len()).enumerate() {
-            let between = right.origins[path] as usize;
+        for path in 0..self.metrics.len() {
+            let (between, word) = (right.origins[path] as usize, &mut node.words[path << height..][..2 * half]);
             combine(&left.words[between * half..][..half], &right.words[path * half..][..half], word);
             node.origins[path] = left.origins[between];
         }

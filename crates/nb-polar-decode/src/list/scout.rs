@@ -41,7 +41,7 @@ impl Scout {
         message: &mut [u8],
     ) -> Result<Option<Outcome>, DecodeError> {
         let Some(bytes) = &mut self.bytes else { return Ok(None) };
-        if !bytes.decode(input, reader, &mut self.u)? {
+        if !bytes.decode(input, reader, &mut self.u) {
             return Ok(None);
         }
         Ok(Some(self.write_message(message)?).filter(|outcome| outcome.crc_ok != Some(false)))

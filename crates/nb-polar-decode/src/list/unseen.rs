@@ -41,7 +41,8 @@ impl LogSum {
     }
 
     pub fn ln(self) -> f64 {
-        self.log_unit + self.units.ln()
+        // A pass that does not weigh leaves its sums at 0, where a logarithm takes a slow way to report an error.
+        if self.units == 0.0 { f64::NEG_INFINITY } else { self.log_unit + self.units.ln() }
     }
 }
 

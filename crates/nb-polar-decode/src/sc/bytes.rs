@@ -6,8 +6,6 @@
 //!
 //! The walk over the tree is the same for every frame, so it is written down once, as a program.
 
-use std::ops::Range;
-
 use fec_core::{SimdLevel, Soft};
 use nb_msgpass::costs::{CostTree, Program, Truncation};
 use nb_polar_code::{Code, xor_transform};
@@ -35,11 +33,10 @@ pub(crate) struct ByteTree {
 }
 
 impl ByteTree {
-    /// `None` for a field or a processor that has no byte kernels. LLRs are tried only if they have one of `entropies`.
-    pub fn new(code: &Code, level: SimdLevel, entropies: Range<f32>) -> Option<Self> {
+    /// `None` for a field or a processor that has no byte kernels.
+    pub fn new(code: &Code, level: SimdLevel) -> Option<Self> {
         let (costs, graph) = (CostTree::new(level, code.field(), code.output_scales())?, Graph::new(code));
         let mut program = Program::new(code.field().order(), MARGIN, truncation(code));
-        program.require_entropy(entropies);
         decode_children(&graph, graph.stages, 0, &mut program);
         Some(Self { graph, costs, program })
     }

@@ -13,12 +13,14 @@
 //! height  0             | 1            | 2               | … | the root
 //! ```
 
+use std::f64::consts::LN_2;
+
 use nb_msgpass::SimdLevel;
 use nb_msgpass::rows::{Batch, Rows, hard};
 use nb_polar_code::{Code, xor_combine, xor_transform};
 
 use super::tree::Tree;
-use crate::frame::Frame;
+use crate::frame::{Frame, punctured_bits};
 use crate::graph::{Channel, Domain, Graph, NodeKind, Source, batches};
 
 /// The first row of the current node at `height`.
@@ -29,6 +31,13 @@ fn first_row(height: usize, domain: Domain) -> usize {
 /// The first of the 64-row masks of `height`.
 fn first_mask(height: usize) -> usize {
     if height < 6 { height } else { 5 + (1 << (height - 6)) }
+}
+
+/// A frame is *clean* if its uncertainty, in nats, is below this. With true LLRs, SC seldom fails such a frame.
+fn clean_uncertainty(code: &Code) -> f64 {
+    let checks = code.length().saturating_sub(code.k()) as f64;
+    // A high rate has few checks, and each of them does less.
+    1.0 + 0.2 * checks * (checks / code.length() as f64).sqrt() + LN_2 * f64::from(punctured_bits(code))
 }
 
 /// How a guided pass treats a node.
@@ -60,8 +69,9 @@ pub(crate) struct FastTree {
     /// How many symbols before each are wanted.
     wanted_before: Vec<u32>,
     pmf: Vec<f32>,
-    /// How unlikely the best value was, at most, in a row of this frame where two sources disagreed.
+    /// A *clash* is one over the probability of a row's best value, where two sources meet. This is the frame's largest.
     worst_clash: f32,
+    clean_uncertainty: f64,
 }
 
 impl FastTree {
@@ -79,12 +89,18 @@ impl FastTree {
             wanted_before: vec![0; n + 1],
             pmf: vec![0.0; order],
             worst_clash: 1.0,
+            clean_uncertainty: clean_uncertainty(code),
             graph,
         }
     }
 
     pub fn memory(code: &Code) -> u64 {
         4 * code.n() as u64 * Rows::row_bytes(code.field().order())
+    }
+
+    /// Whether the word that was decoded last has the likeliest symbol at each position, so that none is likelier.
+    pub fn is_unbeatable(&self) -> bool {
+        self.word == self.hard[self.word.len()..]
     }
 
     /// ln P(u | y) of the word that was decoded last.
@@ -126,12 +142,18 @@ impl FastTree {
                 let parents = self.need_parents(height, domain, first, mask);
                 let (shifts, best) = (&self.word[start - size + first..], &mut self.hard[size + first..]);
                 let batch = |a| Batch { a, b: a + size, out: pmfs, mask };
-                match parents {
+                let clash = match parents {
                     Some(a) => self.rows.variable(batch(a), self.is_shifted[height].then_some(shifts), best),
                     None => self.channel.bits.variable(&mut self.rows, batch(first), shifts, best),
-                }
+                };
+                self.note_clash(clash);
             }
         }
+    }
+
+    #[inline]
+    fn note_clash(&mut self, clash: f32) {
+        self.worst_clash = if clash > self.worst_clash { clash } else { self.worst_clash };
     }
 
     /// Computes both inputs of some rows, and returns the first input's row; `None` if the inputs are LLRs.
@@ -177,11 +199,6 @@ impl FastTree {
             // Where many disagree, the rest are soon needed too, and one full batch beats two sparse ones.
             let is_noisy = size >= 16 && 3 * disagree.count_ones() as usize > size.min(64);
             self.need(height, Domain::Pmf, first, if is_noisy { all } else { disagree });
-            let mut rest = disagree;
-            while rest != 0 {
-                let row = first_row(height, Domain::Pmf) + first + rest.trailing_zeros() as usize;
-                (self.worst_clash, rest) = (self.worst_clash.max(self.rows.scale(row)), rest & (rest - 1));
-            }
         }
     }
 
@@ -190,14 +207,13 @@ impl FastTree {
         let (size, half) = (1 << height, (1 << height) / 2);
         let hard = &self.hard[size..2 * size];
         if self.graph.accepts(height, start, hard) {
-            return self.word[start..start + size].copy_from_slice(hard);
+            return hard::copy(hard, &mut self.word[start..start + size]);
         } else if height == 0 {
             self.need(0, Domain::Pmf, 0, 1);
             let row = first_row(0, Domain::Pmf);
             self.word[start] = self.graph.likeliest(start, &mut self.rows, row);
             let chance = self.rows.entries(row)[usize::from(self.word[start])] * self.rows.scale(row);
-            self.worst_clash = self.worst_clash.max(chance.recip());
-            return;
+            return self.note_clash(chance.recip());
         }
         let has_left = self.graph.kind(height - 1, start) != NodeKind::Frozen;
         if has_left {
@@ -251,6 +267,7 @@ impl FastTree {
 impl Tree for FastTree {
     type Real = f32;
 
+    #[inline]
     fn load(&mut self, frame: Frame<'_>) {
         self.worst_clash = 1.0;
         self.begin(self.graph.stages, Source::Channel, 0);
@@ -265,23 +282,24 @@ impl Tree for FastTree {
             _ => Step::Decode,
         };
         self.guided(self.graph.stages, 0, &step, &mut |_, _| unreachable!("a leaf is either given or decoded"));
-        u.copy_from_slice(&self.word);
+        hard::copy(&self.word, u);
         xor_transform(u);
         self.graph.unscale_decisions(u);
     }
 
+    #[inline]
     fn tempering(&self) -> Option<f32> {
-        // Near 1e-8, rounding decides a clash. That is rare, but on a clean frame SC's own errors are rarer still.
-        // Half the LLRs bring the clash within reach. A noisy frame has such clashes only once it is lost anyway.
+        // Even two such clashes in a row stay within what `f32` resolves.
+        const HARMLESS_CLASH: f32 = 1e3;
+        // Near 1e-8, rounding decides a clash. That is rare, but on a clean frame SC's own errors are rarer still. Half
+        // the LLRs bring the clash within reach.
         const UNRESOLVED_CLASH: f32 = 3e6;
-        const CLEAN_NATS_PER_CHECK: f64 = 0.16;
-        let (hard, code) = (&self.hard[self.word.len()..], &self.graph.code);
-        let is_clean = || {
-            self.channel.uncertainty(&self.rows, hard)
-                < CLEAN_NATS_PER_CHECK * code.length().saturating_sub(code.k()) as f64
-        };
-        let for_clash = || (self.worst_clash > UNRESOLVED_CLASH && is_clean()).then_some(0.5);
-        self.channel.tempering(&self.rows, hard, &self.word).or_else(for_clash)
+        // A frame that is not clean claims little, and has large clashes only once it is lost anyway.
+        let hard = &self.hard[self.word.len()..];
+        if self.worst_clash < HARMLESS_CLASH || self.channel.uncertainty(&self.rows, hard) > self.clean_uncertainty {
+            return None;
+        }
+        self.channel.tempering(&self.rows, hard, &self.word).or((self.worst_clash > UNRESOLVED_CLASH).then_some(0.5))
     }
 
     fn inspect(&mut self, u: &mut [u16], wanted: impl Fn(usize) -> bool, mut decide: impl FnMut(usize, &[f32]) -> u16) {

@@ -51,18 +51,17 @@ impl<T: Tree> ScDecoder<T> {
     }
 
     /// Loads a frame into the tree, and decides `u`. An overconfident frame is scaled down and decided again.
-    pub fn first_pass(&mut self, input: Soft<'_>) -> Result<(), DecodeError> {
-        const RETRIES: usize = 2;
-        self.load(input)?;
-        self.tree.decode(0, &mut self.u);
-        let mut scale = 1.0;
-        for _ in 0..RETRIES {
-            let Some(factor) = self.tree.tempering() else { break };
-            scale *= factor;
-            self.tree.load(self.reader.read_scaled(input, scale)?);
-            self.tree.decode(0, &mut self.u);
-        }
-        Ok(())
+    #[inline(always)]
+    fn first_pass(&mut self, input: Soft<'_>) -> Result<(), DecodeError> {
+        self.reader.decode_tempered(
+            input,
+            #[inline(always)]
+            |frame| {
+                self.tree.load(frame);
+                self.tree.decode(0, &mut self.u);
+                Ok(self.tree.tempering())
+            },
+        )
     }
 
     /// Writes the message that `u` holds, and returns its CRC verdict.
@@ -75,7 +74,7 @@ impl<T: Tree> ScDecoder<T> {
 impl<T: Tree> Decoder for ScDecoder<T> {
     fn decode(&mut self, input: Soft<'_>, message: &mut [u8]) -> Result<Outcome, DecodeError> {
         if let Some(first_try) = &mut self.first_try
-            && first_try.decode(input, &mut self.reader, &mut self.u)?
+            && first_try.decode(input, &mut self.reader, &mut self.u)
         {
             let verdict = self.write_message(message)?;
             if verdict != Some(false) {

@@ -3,10 +3,11 @@
 //! A path's *favourite* is its likeliest extension, and all others are its *rivals*. Weights are relative to the
 //! largest factor of any path, so that they are numbers near 1.
 
-use fec_core::SimdLevel;
+use nb_msgpass::rows::Peak;
 use nb_polar_code::Code;
 
 use crate::graph::{Graph, NodeKind, Source};
+use crate::list::fast::factor::{Factor, Unit};
 use crate::list::fast::layers::Layers;
 use crate::list::paths::Paths;
 use crate::list::search::{Limits, Weighed};
@@ -15,15 +16,6 @@ use crate::shortlist::{Candidate, Pruning, Shortlist};
 
 /// Thresholds in `f32` are lowered by this, and the shortlist compares again in full precision.
 const ROUNDING: f64 = 0.999;
-
-/// One row, seen from its favourite.
-#[derive(Clone, Copy)]
-struct Peak {
-    /// The favourite's entry, with the row's scale.
-    height: f32,
-    /// The sum of the rivals' entries, over the favourite's.
-    odds: f32,
-}
 
 /// A word of a free node that is being made: its path's favourite, with some symbols changed.
 #[derive(Clone, Copy)]
@@ -50,7 +42,6 @@ pub(super) struct Forks {
     unseen: Unseen,
     visited: u64,
     shortlist: Shortlist,
-    level: SimdLevel,
     /// For each path at a leaf: what turns its entries into weights, and its favourite.
     favourites: Vec<(f64, u16)>,
     /// For each slot of the node that is being decided.
@@ -58,11 +49,10 @@ pub(super) struct Forks {
     drafts: [Vec<Draft>; 2],
     changes: Vec<Change>,
     symbols: Vec<u16>,
-    word: Vec<u16>,
 }
 
 impl Forks {
-    pub fn new(code: &Code, size: usize, level: SimdLevel) -> Self {
+    pub fn new(code: &Code, size: usize) -> Self {
         Self {
             paths: Paths::new(code.n().ilog2() as usize, size),
             limits: Limits { size, pruning: Pruning::default(), floor: f64::NEG_INFINITY },
@@ -70,13 +60,11 @@ impl Forks {
             unseen: Unseen::new(code),
             visited: 0,
             shortlist: Shortlist::new(size),
-            level,
             favourites: Vec::with_capacity(size),
             peaks: Vec::with_capacity(size * code.n() / 2),
             drafts: [(); 2].map(|()| Vec::with_capacity(size)),
             changes: Vec::with_capacity(size * code.n() / 2),
             symbols: vec![0; code.field().order()],
-            word: vec![0; code.n()],
         }
     }
 
@@ -110,25 +98,25 @@ impl Forks {
         self.visited += (self.paths.count() as u64) << height;
     }
 
-    /// The logarithm of the unit of weight, and the least weight that a path of `symbols` symbols may have.
-    fn unit_and_floor(&self, log_factors: &[f64], symbols: usize) -> (f64, f64) {
-        let unit = log_factors[..self.paths.count()].iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let floor = self.limits.floor;
-        (unit, exp_below(if self.weighs { self.unseen.least_log_weight(symbols, floor) } else { floor }, unit))
+    /// The unit of weight, and the least weight that a path of `symbols` symbols may have.
+    fn unit_and_floor(&self, factors: &[Factor], symbols: usize) -> (Unit, f64) {
+        let (unit, floor) = (Unit::of(&factors[..self.paths.count()]), self.limits.floor);
+        let floor = if self.weighs { self.unseen.least_log_weight(symbols, floor) } else { floor };
+        (unit, if floor == f64::NEG_INFINITY { 0.0 } else { (floor - unit.ln()).exp() })
     }
 
     /// Offers each path's favourite first, so that the threshold turns most rivals away unseen.
     pub fn leaf(&mut self, graph: &Graph, layers: &mut Layers, i: usize) {
         layers.need_leaf_pmfs();
         let (rows, leaf, is_free) = (&mut layers.rows, &layers.at[0], graph.kind(0, i) == NodeKind::Free);
-        let (unit, floor) = self.unit_and_floor(&leaf.log_factors, i + 1);
+        let (unit, floor) = self.unit_and_floor(&leaf.factors, i + 1);
         let row_of = |path| leaf.pmf_row(leaf.slots.at(path, 0));
         let mut strongest = 0.0f64;
         self.favourites.clear();
         for path in 0..self.paths.count() {
             let (row, has_hard) = (row_of(path), is_free && leaf.source == Source::Variable);
             let best = if has_hard { leaf.hard[leaf.slots.at(path, 0)] } else { graph.likeliest(i, rows, row) };
-            let scale = exp_below(leaf.log_factors[path], unit) * f64::from(rows.scale(row));
+            let scale = unit.count(leaf.factors[path]) * f64::from(rows.scale(row));
             strongest = strongest.max(scale * f64::from(rows.entries(row)[usize::from(best)]));
             self.favourites.push((scale, best));
         }
@@ -144,13 +132,12 @@ impl Forks {
         for (path, &(scale, best)) in self.favourites.iter().enumerate() {
             let row = row_of(path);
             if self.weighs {
-                let entries = rows.entries(row);
-                let rivals = match is_free {
-                    true => self.level.vectorize(
-                        #[inline(always)]
-                        || sum_of_rivals(entries, best),
-                    ),
-                    false => graph.allowed(i).iter().filter(|&&x| x != best).map(|&x| entries[usize::from(x)]).sum(),
+                let rivals: f32 = if is_free {
+                    let mut peak = [Peak::default()];
+                    rows.peaks(row, &[best], &mut peak);
+                    peak[0].odds * rows.entries(row)[usize::from(best)]
+                } else {
+                    graph.allowed(i).iter().filter(|&&x| x != best).map(|&x| rows.entries(row)[usize::from(x)]).sum()
                 };
                 all_rivals += scale * f64::from(rivals);
                 if scale * f64::from(rivals) < self.shortlist.threshold() {
@@ -170,15 +157,16 @@ impl Forks {
             }
         }
         let survivors = self.shortlist.finish(self.limits.pruning);
-        self.paths.advance(0, survivors, unit, |survivor, word| word[0] = survivor.symbol);
+        self.paths.advance(0, survivors, unit.ln(), |survivor, word| word[0] = survivor.symbol);
         if self.weighs {
             let dropped = total - weight_of(survivors) + all_rivals;
-            self.unseen.add(i + 1, (unit, dropped), &self.paths.metrics, self.limits.size);
+            self.unseen.add(i + 1, (unit.ln(), dropped), &self.paths.metrics, self.limits.size);
         }
         self.count_nodes(0);
     }
 
     /// Decides a node of variable-node rows without entering it, if that can be done.
+    #[inline]
     pub fn decide_node(&mut self, graph: &Graph, layers: &mut Layers, height: usize, start: usize) -> bool {
         let kind = graph.kind(height, start);
         if self.weighs && kind == NodeKind::Free {
@@ -189,49 +177,43 @@ impl Forks {
         !self.weighs && can_drop_rivals && self.settle(graph, layers, height, start)
     }
 
-    fn find_peaks(&mut self, Layers { rows, at, .. }: &Layers, height: usize) {
-        let layer = &at[height];
-        self.peaks.clear();
-        self.level.vectorize(
-            #[inline(always)]
-            || {
-                for (slot, &best) in layer.hard[..layer.slots.pool].iter().enumerate() {
-                    let (entries, scale) = (rows.entries(layer.pmf_row(slot)), rows.scale(layer.pmf_row(slot)));
-                    let peak = entries[usize::from(best)];
-                    self.peaks.push(Peak { height: peak * scale, odds: sum_of_rivals(entries, best) / peak });
-                }
-            },
-        );
+    fn find_peaks(&mut self, Layers { rows, at, .. }: &mut Layers, height: usize) {
+        let (layer, pool) = (&at[height], at[height].slots.pool);
+        if self.peaks.len() < pool {
+            self.peaks.resize(pool, Peak::default());
+        }
+        rows.peaks(layer.pmf_row(0), &layer.hard[..pool], &mut self.peaks);
     }
 
     /// Of a path's favourite word: the product of its entries, and the odds of all other words, and of those among
     /// them that differ from it in one symbol.
+    #[inline]
     fn word_odds(&self, slots: impl Iterator<Item = usize>) -> (f64, f64, f64) {
-        slots.map(|slot| self.peaks[slot]).fold((1.0, 0.0, 0.0), |(product, all, neighbours), Peak { height, odds }| {
-            let odds = f64::from(odds);
-            // The limit keeps a long node of flat rows finite.
-            (product * f64::from(height), (all * (1.0 + odds) + odds).min(1e300), neighbours + odds)
-        })
+        slots.map(|slot| self.peaks[slot]).fold(
+            (1.0, 0.0, 0.0),
+            |(product, all, neighbours), Peak { height, odds, .. }| {
+                let odds = f64::from(odds);
+                // The limit keeps a long node of flat rows finite.
+                (product * f64::from(height), (all * (1.0 + odds) + odds).min(1e300), neighbours + odds)
+            },
+        )
     }
 
     /// Takes each path's favourite word, if it is a codeword and all others together are too unlikely to survive.
-    fn settle(&mut self, graph: &Graph, layers: &Layers, height: usize, start: usize) -> bool {
+    fn settle(&mut self, graph: &Graph, layers: &mut Layers, height: usize, start: usize) -> bool {
         let (layer, kind, count) = (&layers.at[height], graph.kind(height, start), self.paths.count());
-        let word = &mut self.word[..1 << height];
-        let is_codeword = |path| {
-            layer.write_hard(path, word);
-            graph.accepts(height, start, word)
-        };
-        if !(kind == NodeKind::Free || kind == NodeKind::Parity && (0..count).all(is_codeword)) {
+        let sums_to_zero = |path| layer.slots.of(path).fold(0, |sum, slot| sum ^ layer.hard[slot]) == 0;
+        if !(kind == NodeKind::Free || kind == NodeKind::Parity && (0..count).all(sums_to_zero)) {
             return false;
         }
         self.find_peaks(layers, height);
-        let (unit, floor) = self.unit_and_floor(&layer.log_factors, start + (1 << height));
+        let layer = &layers.at[height];
+        let (unit, floor) = self.unit_and_floor(&layer.factors, start + (1 << height));
         let (mut strongest, mut strongest_rival) = (0.0f64, 0.0f64);
         self.shortlist.restart(self.limits.size, floor);
         for path in 0..count {
             let (product, all, neighbours) = self.word_odds(layer.slots.of(path));
-            let weight = exp_below(layer.log_factors[path], unit) * product;
+            let weight = unit.count(layer.factors[path]) * product;
             let rivals = if kind == NodeKind::Parity { all - neighbours } else { all };
             strongest = strongest.max(weight);
             strongest_rival = strongest_rival.max(weight * rivals);
@@ -243,7 +225,8 @@ impl Forks {
             return false;
         }
         let survivors = self.shortlist.finish(self.limits.pruning);
-        self.paths.advance(height, survivors, unit, |survivor, word| layer.write_hard(survivor.source as usize, word));
+        self.paths
+            .advance(height, survivors, unit.ln(), |survivor, word| layer.write_hard(survivor.source as usize, word));
         self.count_nodes(height);
         true
     }
@@ -254,13 +237,13 @@ impl Forks {
     fn fork_free_node(&mut self, layers: &mut Layers, height: usize, start: usize) {
         self.find_peaks(layers, height);
         let (rows, layer, end) = (&mut layers.rows, &layers.at[height], start + (1 << height));
-        let (unit, floor) = self.unit_and_floor(&layer.log_factors, end);
+        let (unit, floor) = self.unit_and_floor(&layer.factors, end);
         let (mut total, mut all_rivals, mut strongest) = (0.0, 0.0, 0.0f64);
         self.changes.clear();
         self.drafts[0].clear();
         for path in 0..self.paths.count() {
             let (product, odds, _) = self.word_odds(layer.slots.of(path));
-            let weight = exp_below(layer.log_factors[path], unit) * product;
+            let weight = unit.count(layer.factors[path]) * product;
             (total, all_rivals, strongest) = (total + weight, all_rivals + weight * odds, strongest.max(weight));
             self.drafts[0].push(Draft { weight, path: path as u32, change: UNCHANGED });
         }
@@ -306,7 +289,7 @@ impl Forks {
         }
         offer_all(&mut self.shortlist, drafts, 0.0, &|_| 0);
         let survivors = self.shortlist.finish(self.limits.pruning);
-        self.paths.advance(height, survivors, unit, |survivor, word| {
+        self.paths.advance(height, survivors, unit.ln(), |survivor, word| {
             let Draft { path, mut change, .. } = drafts[survivor.source as usize];
             layer.write_hard(path as usize, word);
             while let Some(&Change { earlier, position, symbol }) = self.changes.get(change as usize) {
@@ -314,58 +297,13 @@ impl Forks {
             }
         });
         let dropped = total - weight_of(survivors) + all_rivals;
-        self.unseen.add(end, (unit, dropped), &self.paths.metrics, self.limits.size);
+        self.unseen.add(end, (unit.ln(), dropped), &self.paths.metrics, self.limits.size);
         let origins = &mut self.paths.last[height].origins[..survivors.len()];
         origins.iter_mut().for_each(|origin| *origin = drafts[*origin as usize].path);
         self.count_nodes(height);
     }
 }
 
-/// e^(`log` − `unit`), at once where that is 0 or 1, as it always is for a single path.
-#[inline]
-fn exp_below(log: f64, unit: f64) -> f64 {
-    match log {
-        f64::NEG_INFINITY => 0.0,
-        _ if log == unit => 1.0,
-        _ => (log - unit).exp(),
-    }
-}
-
 fn weight_of(survivors: &[Candidate]) -> f64 {
     survivors.iter().map(|survivor| survivor.weight).sum()
-}
-
-/// The sum of all entries but the favourite's. Subtracting that from the total would leave only its rounding.
-#[inline(always)]
-fn sum_of_rivals(entries: &[f32], favourite: u16) -> f32 {
-    #[inline(always)]
-    fn in_lanes<const N: usize>(entries: &[f32], favourite: u16) -> f32 {
-        let (blocks, own, lane) =
-            (entries.as_chunks::<N>().0, usize::from(favourite) / N, u32::from(favourite) % N as u32);
-        let (mut sums, block) = ([0.0f32; N], &blocks[own]);
-        for i in 0..N {
-            sums[i] = f32::from_bits(block[i].to_bits() & if i as u32 == lane { 0 } else { u32::MAX });
-        }
-        // XOR visits every other block, in a loop whose length does not depend on the favourite.
-        for step in 1..blocks.len() {
-            let block = &blocks[own ^ step];
-            for i in 0..N {
-                sums[i] += block[i];
-            }
-        }
-        let mut width = N;
-        while width > 1 {
-            width /= 2;
-            for i in 0..width {
-                sums[i] += sums[i + width];
-            }
-        }
-        sums[0]
-    }
-    match entries.len() {
-        128.. => in_lanes::<32>(entries, favourite),
-        32.. => in_lanes::<16>(entries, favourite),
-        8.. => in_lanes::<8>(entries, favourite),
-        _ => in_lanes::<2>(entries, favourite),
-    }
 }

@@ -11,7 +11,8 @@ use nb_msgpass::rows::Rows;
 use nb_polar_code::Code;
 
 use crate::frame::Frame;
-use crate::graph::{Channel, Source, batches, log_product};
+use crate::graph::{Channel, Source, batches};
+use crate::list::fast::factor::Factor;
 use crate::list::fast::sharing::{BATCH_ROWS, Sharing, Slots};
 use crate::list::paths::Exits;
 
@@ -28,7 +29,7 @@ pub(super) struct Layer {
     /// The likeliest symbol of each slot, unless the source is a check node.
     pub hard: Vec<u16>,
     /// For each path.
-    pub log_factors: Vec<f64>,
+    pub factors: Vec<Factor>,
 }
 
 impl Layer {
@@ -66,7 +67,7 @@ impl Layers {
                 has_spectra: false,
                 has_pmf: vec![false; capacity],
                 hard: vec![0; capacity],
-                log_factors: vec![0.0; most_paths],
+                factors: vec![Factor::ONE; most_paths],
             }
         };
         let at: Vec<Layer> = (0..=root).map(layer).collect();
@@ -77,7 +78,7 @@ impl Layers {
     pub fn memory(code: &Code, most_paths: usize) -> u64 {
         let per_slot = 2 * Rows::row_bytes(code.field().order()) + 3;
         let layer = |height| Sharing::capacity(code, most_paths, height as usize) as u64 * per_slot;
-        let factors = 8 * most_paths as u64 * u64::from(code.n().ilog2() + 1);
+        let factors = (size_of::<Factor>() * most_paths) as u64 * u64::from(code.n().ilog2() + 1);
         (0..=code.n().ilog2()).map(layer).sum::<u64>() + factors + Sharing::memory(code, most_paths)
     }
 
@@ -85,7 +86,7 @@ impl Layers {
         let root = self.at.last_mut().expect("a tree has a root");
         root.has_spectra = false;
         self.channel.load(frame, &mut self.rows, &mut root.hard);
-        root.log_factors[0] = if self.channel.factored { -self.channel.bits.log_totals() } else { 0.0 };
+        root.factors[0] = Factor::from_ln(if self.channel.factored { -self.channel.bits.log_totals() } else { 0.0 });
         if !self.channel.factored {
             batches(root.slots.pool).for_each(|(first, mask)| self.rows.normalize(root.first_pmf + first, mask));
         }
@@ -119,12 +120,12 @@ impl Layers {
             }
         }
         // A check node's rows sum to 1, so its factor is the path's whole weight.
-        for (path, log_factor) in child.log_factors[..count].iter_mut().enumerate() {
+        for (path, factor) in child.factors[..count].iter_mut().enumerate() {
             let total = |slot| rows.scale(parent.first_pmf + slot) / rows.scale(parent.first_spectrum + slot);
-            *log_factor = match parent.source {
-                Source::Channel => 0.0,
-                Source::Check => parent.log_factors[path],
-                Source::Variable => parent.log_factors[path] + log_product(parent.slots.of(path).map(total)),
+            *factor = match parent.source {
+                Source::Channel => Factor::ONE,
+                Source::Check => parent.factors[path],
+                Source::Variable => parent.factors[path].times(parent.slots.of(path).map(total)),
             };
         }
     }
@@ -152,8 +153,8 @@ impl Layers {
             rows.variable(run.batch(parent.first_pmf, child.first_pmf), is_shifted.then_some(shifts), hard);
         }
         for path in 0..count {
-            let log_scales = log_product(child.slots.of(path).map(|slot| rows.scale(child.first_pmf + slot)));
-            child.log_factors[path] = parent.log_factors[left.origins[path] as usize] - log_scales;
+            let scales = Factor::ONE.times(child.slots.of(path).map(|slot| rows.scale(child.first_pmf + slot)));
+            child.factors[path] = parent.factors[left.origins[path] as usize].over(scales);
         }
     }
 

@@ -5,12 +5,14 @@
 //!
 //! `layers` holds the messages, `sharing` sees that each is computed once, and `forks` decides leaves and whole nodes.
 
+mod factor;
 mod forks;
 mod layers;
 mod sharing;
 
 use fec_core::{SimdLevel, Soft};
-use nb_polar_code::{Code, xor_combine};
+use nb_msgpass::rows::hard;
+use nb_polar_code::Code;
 
 use crate::frame::Frame;
 use crate::graph::{Graph, NodeKind, Source};
@@ -30,7 +32,7 @@ pub(crate) struct FastList {
 
 impl FastList {
     pub fn new(code: &Code, size: usize, level: SimdLevel) -> Self {
-        let (layers, forks) = (Layers::new(code, size, level), Forks::new(code, size, level));
+        let (layers, forks) = (Layers::new(code, size, level), Forks::new(code, size));
         Self { graph: Graph::new(code), layers, forks, first_word: Vec::with_capacity(code.n()) }
     }
 
@@ -79,9 +81,9 @@ impl FastList {
             self.node(below, start + half);
         }
         self.forks.paths.join(height, |left, right, word| {
-            word[..half].copy_from_slice(left);
-            word[half..].copy_from_slice(right);
-            xor_combine(word);
+            let (first, second) = word.split_at_mut(half);
+            hard::sums(left, right, first);
+            hard::copy(right, second);
         });
     }
 }

@@ -11,6 +11,7 @@
 use nb_msgpass::rows::Batch;
 use nb_polar_code::Code;
 
+use crate::graph::batches;
 use crate::list::paths::Exits;
 
 /// In a smaller field, a row is computed sooner than it is looked up.
@@ -139,27 +140,31 @@ impl Sharing {
     }
 
     /// Fills `runs`, and the slots of `count` paths in `child`. `left` has the sibling's exits, for a right child.
+    #[inline(always)]
     pub fn plan(&mut self, parent: &Slots, child: &mut Slots, count: usize, left: Option<&Exits>) {
-        let size = 1 << child.height;
-        let origin = |path: usize| left.map_or(path, |left| left.origins[path] as usize);
         self.runs.clear();
         child.is_shared = shares(self.order, self.most_paths) && (count > 1 || parent.is_shared);
-        if !child.is_shared {
-            for path in 0..count {
-                for first in (0..size).step_by(BATCH_ROWS) {
-                    let (a, out) = (parent.at(origin(path), first), path * size + first);
-                    self.runs.push(Run { a, b: a + size, out, length: size.min(BATCH_ROWS) });
-                }
-            }
-            child.pool = count * size;
-            return;
+        if child.is_shared {
+            return self.plan_shared(parent, child, count, left);
         }
+        let size = 1 << child.height;
+        for path in 0..count {
+            for (first, _) in batches(size) {
+                let (a, out) = (parent.at(origin(left, path), first), path * size + first);
+                self.runs.push(Run { a, b: a + size, out, length: size.min(BATCH_ROWS) });
+            }
+        }
+        child.pool = count * size;
+    }
+
+    fn plan_shared(&mut self, parent: &Slots, child: &mut Slots, count: usize, left: Option<&Exits>) {
+        let size = 1 << child.height;
         let seen = &mut self.seen[..(2 * count * size).next_power_of_two()];
         // With room for every shift at every position, no two recipes meet, and `capacity` holds.
         let is_direct = parent.height == self.root_height && seen.len() >= self.order * size;
         let mut pool = 0;
         for (path, slots) in child.listed.chunks_exact_mut(size).take(count).enumerate() {
-            let (from, shifts) = (origin(path), left.map(|left| &left.words[path * size..][..size]));
+            let (from, shifts) = (origin(left, path), left.map(|left| &left.words[path * size..][..size]));
             for (position, slot) in slots.iter_mut().enumerate() {
                 let shift = shifts.map_or(0, |shifts| shifts[position]);
                 let recipe = Recipe::new(parent.at(from, position), parent.at(from, position + size), shift);
@@ -189,6 +194,12 @@ impl Sharing {
             }
         }
     }
+}
+
+/// The index that a path had when it entered the parent.
+#[inline]
+fn origin(left: Option<&Exits>, path: usize) -> usize {
+    left.map_or(path, |left| left.origins[path] as usize)
 }
 
 fn shares(order: usize, most_paths: usize) -> bool {
