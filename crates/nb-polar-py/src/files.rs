@@ -51,18 +51,6 @@ pub fn import_code(
     Ok((transform.finish(imported.builder())?, imported.warnings().to_vec()))
 }
 
-const FORMATS: &[(&str, Format)] = &[
-    ("text", Format::Text),
-    ("npy", Format::Npy),
-    ("f32", Format::F32),
-    ("f64", Format::F64),
-    ("i8", Format::I8),
-    ("u8", Format::U8),
-];
-const LAYOUTS: &[(&str, Layout)] =
-    &[("frames", Layout::Frames), ("rows", Layout::Rows), ("columns", Layout::Columns), ("flat", Layout::Flat)];
-const MARKS: &[(&str, Mark)] = &[("point", Mark::Point), ("comma", Mark::Comma)];
-
 /// How to read frames.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -78,10 +66,10 @@ pub struct Reading {
 
 impl Reading {
     fn options(&self) -> PyResult<ReadOptions> {
-        let format = self.input_format.as_deref().map(|word| named("input_format", word, FORMATS)).transpose()?;
-        let mark = self.decimal.as_deref().map(|word| named("decimal", word, MARKS)).transpose()?;
+        let format = self.input_format.as_deref().map(|word| named("input_format", word, Format::NAMES)).transpose()?;
+        let mark = self.decimal.as_deref().map(|word| named("decimal", word, Mark::NAMES)).transpose()?;
         let options = ReadOptions::default().input_format(format).decimal(mark).variable(self.variable.as_deref());
-        let options = options.layout(named("layout", &self.layout, LAYOUTS)?).no_header(self.no_header);
+        let options = options.layout(named("layout", &self.layout, Layout::NAMES)?).no_header(self.no_header);
         Ok(options.skip_lines(self.skip_lines).skip_columns(self.skip_columns))
     }
 }

@@ -73,11 +73,21 @@ pub enum Format {
 }
 
 impl Format {
+    /// Each format, by the name that a user gives it.
+    pub const NAMES: &[(&str, Self)] = &[
+        ("text", Self::Text),
+        ("npy", Self::Npy),
+        ("f32", Self::F32),
+        ("f64", Self::F64),
+        ("i8", Self::I8),
+        ("u8", Self::U8),
+    ];
+
     /// Raw files carry no mark, so only a name that states the type is trusted.
     pub(super) fn of_raw_extension(path: &Path) -> Option<Self> {
-        let raw = [("f32", Self::F32), ("f64", Self::F64), ("i8", Self::I8), ("u8", Self::U8)];
-        let extension = path.extension()?;
-        raw.into_iter().find(|(name, _)| extension.eq_ignore_ascii_case(name)).map(|(_, format)| format)
+        let (mut raw, extension) =
+            (Self::NAMES.iter().filter(|(_, format)| !matches!(format, Self::Text | Self::Npy)), path.extension()?);
+        raw.find(|(name, _)| extension.eq_ignore_ascii_case(name)).map(|&(_, format)| format)
     }
 }
 
@@ -96,6 +106,12 @@ pub enum Layout {
     Flat,
 }
 
+impl Layout {
+    /// Each layout, by the name that a user gives it.
+    pub const NAMES: &[(&str, Self)] =
+        &[("frames", Self::Frames), ("rows", Self::Rows), ("columns", Self::Columns), ("flat", Self::Flat)];
+}
+
 /// A decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -104,4 +120,9 @@ pub enum Mark {
     Point,
     /// `1,5`
     Comma,
+}
+
+impl Mark {
+    /// Each mark, by the name that a user gives it.
+    pub const NAMES: &[(&str, Self)] = &[("point", Self::Point), ("comma", Self::Comma)];
 }
