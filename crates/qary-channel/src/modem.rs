@@ -120,10 +120,7 @@ impl Modem {
         merge: impl Fn(f32, f32) -> f32,
     ) -> Result<(), ChannelError> {
         bpsk::check_bits(bits)?;
-        let read = |bits: &[u8]| {
-            bits.iter().fold(0, |label, &bit| label << 1 | usize::from(bit)) << (self.label_bits - bits.len())
-        };
-        let labels = bits.chunks(self.label_bits).map(read).chain([0]);
+        let labels = (0..).map(|label: usize| read_label(bits, label * self.label_bits, self.label_bits));
         match &self.signals {
             Signals::Amplitudes(amplitudes) => {
                 for (sample, label) in samples.iter_mut().zip(labels) {
@@ -132,9 +129,13 @@ impl Modem {
             }
             Signals::Shifts(shifts) => {
                 for (samples, label) in samples.chunks_exact_mut(self.order()).zip(labels) {
-                    for (sample, &chip) in samples.iter_mut().zip(shifts.of(label)) {
-                        *sample = merge(*sample, chip);
+                    // Whole vectors spare the compiler its tests for overlap and for a rest.
+                    let ((vectors, short), chips) = (samples.as_chunks_mut::<16>(), shifts.of(label));
+                    for (samples, &chips) in vectors.iter_mut().zip(chips.as_chunks::<16>().0) {
+                        *samples = std::array::from_fn(|i| merge(samples[i], chips[i]));
+                        tables::vectorize_inside();
                     }
+                    short.iter_mut().zip(chips).for_each(|(sample, &chip)| *sample = merge(*sample, chip));
                 }
             }
         }
@@ -268,5 +269,16 @@ fn check_range(level: SimdLevel, what: &'static str, values: &[f32]) -> Result<(
     match is_bad(largest).then(|| values.iter().map(magnitude).position(is_bad)).flatten() {
         Some(index) => Err(ChannelError::BadSample { what, index }),
         None => Ok(()),
+    }
+}
+
+/// The label that the `count` bits from `start` on make, most significant first. Bits past the end are 0.
+#[inline(always)]
+fn read_label(bits: &[u8], start: usize, count: usize) -> usize {
+    // Multiplying by this gathers the low bits of eight bytes in the top byte.
+    const DIAGONAL: u64 = 0x8040_2010_0804_0201;
+    match bits.get(start..start + 8).and_then(<[u8]>::first_chunk) {
+        Some(&eight) if count <= 8 => (u64::from_le_bytes(eight).wrapping_mul(DIAGONAL) >> (64 - count)) as usize,
+        _ => (start..start + count).fold(0, |label, i| label << 1 | usize::from(bits.get(i) == Some(&1))),
     }
 }

@@ -16,6 +16,8 @@ pub struct Encoder {
     code: Code,
     /// The input symbols that carry bits, with their counts, in the order in which the message and its CRC fill them.
     carriers: Vec<(usize, u8)>,
+    /// Whether any scale is other than 1.
+    has_multipliers: bool,
     bits: Vec<u8>,
     symbols: Vec<u16>,
     scratch: [Vec<u16>; 2],
@@ -32,6 +34,7 @@ impl Encoder {
         Self {
             code: code.clone(),
             carriers,
+            has_multipliers: code.input_scales().iter().chain(code.output_scales()).any(|&scale| scale != 1),
             bits: vec![0; code.length() + SLACK],
             symbols: vec![0; code.n()],
             scratch: [(); 2].map(|()| vec![0; code.n()]),
@@ -127,6 +130,9 @@ impl Encoder {
     /// c = u·F^⊗m, in place.
     fn transform(&mut self) {
         let field = self.code.field();
+        if !self.has_multipliers {
+            return crate::xor::xor_transform(&mut self.symbols);
+        }
         scale(field, &mut self.symbols, self.code.input_scales());
         crate::xor::xor_transform(&mut self.symbols);
         scale(field, &mut self.symbols, self.code.output_scales());
