@@ -1,6 +1,8 @@
 //! Checks a frame and undoes its rate matching, once for all decoders.
 
-use fec_core::{DecodeError, Soft, lanewise};
+use std::f32::consts::SQRT_2;
+
+use fec_core::{DecodeError, SimdLevel, Soft, lanewise};
 use nb_msgpass::exp_in_place;
 use nb_polar_code::Code;
 
@@ -50,27 +52,15 @@ impl FrameReader {
         }
     }
 
-    /// Hands the frame to `decode`, which may name a factor for LLRs that claim more than `f32` resolves. The frame is
-    /// then scaled down and handed over again, up to twice.
-    #[inline(always)]
-    pub fn decode_tempered(
-        &mut self,
-        input: Soft<'_>,
-        mut decode: impl FnMut(Frame<'_>) -> Result<Option<f32>, DecodeError>,
-    ) -> Result<(), DecodeError> {
-        if let Some(first) = decode(self.read(input)?)?
-            && let Some(second) = decode(self.read_scaled(input, first)?)?
-        {
-            decode(self.read_scaled(input, first * second)?)?;
-        }
-        Ok(())
-    }
-
     /// Reads the frame with its LLRs, or the logarithms of its likelihoods, times a positive `scale`.
-    fn read_scaled<'a>(&'a mut self, input: Soft<'a>, scale: f32) -> Result<Frame<'a>, DecodeError> {
+    ///
+    /// A scale other than 1 is for a frame that was read before. For likelihoods, one above 1 is rounded to a power of two.
+    pub fn read_scaled<'a>(&'a mut self, input: Soft<'a>, scale: f32) -> Result<Frame<'a>, DecodeError> {
         let code = &self.code;
         let (order, bits) = (code.field().order(), code.field().bits() as usize);
-        input.validate(code.length(), code.field().bits())?;
+        if scale == 1.0 {
+            input.validate(code.length(), code.field().bits())?;
+        }
         let copy = &mut self.linear[..input.values().len()];
         let sent = match input {
             Soft::BitLlrs(llrs) if scale == 1.0 => Frame::Llrs(llrs),
@@ -79,6 +69,10 @@ impl FrameReader {
                 Frame::Llrs(copy)
             }
             Soft::SymbolLikelihoods(likelihoods) if scale == 1.0 => Frame::Likelihoods(likelihoods),
+            Soft::SymbolLikelihoods(likelihoods) if scale > 1.0 => {
+                square(likelihoods, order, ((scale * SQRT_2) as u32).ilog2(), copy);
+                Frame::Likelihoods(copy)
+            }
             Soft::SymbolLikelihoods(likelihoods) => {
                 let log = |p: f32| if p > 0.0 { lanewise::ln(p.max(f32::MIN_POSITIVE)) } else { f32::NEG_INFINITY };
                 copy.iter_mut().zip(likelihoods).for_each(|(copy, &p)| *copy = log(p));
@@ -112,14 +106,53 @@ pub(crate) fn punctured_bits(code: &Code) -> u32 {
     code.rate_matching().punctured_bits().iter().map(|&bits| u32::from(bits)).sum()
 }
 
+#[inline(always)]
+fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+fn peak_of(row: &[f32]) -> f32 {
+    // Eight maxima side by side are a vector instruction.
+    let (blocks, short_row) = row.as_chunks::<8>();
+    if blocks.is_empty() {
+        return short_row.iter().copied().fold(f32::NEG_INFINITY, larger);
+    }
+    let peaks = blocks.iter().fold([f32::NEG_INFINITY; 8], |a, b| std::array::from_fn(|i| larger(a[i], b[i])));
+    let [a, b, c, d] = std::array::from_fn(|i| larger(peaks[i], peaks[i + 4]));
+    larger(larger(a, c), larger(b, d))
+}
+
+/// Brings each row of likelihoods to a peak of 1, and squares it so many `times`.
+fn square(likelihoods: &[f32], order: usize, times: u32, out: &mut [f32]) {
+    /// Its square is not denormal, and as good as 0.
+    const LEAST: f32 = 1e-18;
+    /// So many values stay in the nearest cache.
+    const STRETCH: usize = 4096;
+    SimdLevel::best().vectorize(
+        #[inline(always)]
+        || {
+            for (rows, out) in likelihoods.chunks(STRETCH).zip(out.chunks_mut(STRETCH)) {
+                for (row, out) in rows.chunks_exact(order).zip(out.chunks_exact_mut(order)) {
+                    let scale = larger(peak_of(row), f32::MIN_POSITIVE).recip();
+                    for (out, p) in out.iter_mut().zip(row) {
+                        *out = p * scale;
+                    }
+                }
+                for _ in 0..times {
+                    for p in out.iter_mut() {
+                        *p = larger(*p, LEAST) * larger(*p, LEAST);
+                    }
+                }
+            }
+        },
+    );
+}
+
 /// Turns rows of logarithms, times `scale`, into likelihoods with a peak of 1.
 fn exponentiate(logs: &mut [f32], order: usize, scale: f32) -> &[f32] {
-    let larger = |a: f32, b: f32| if a > b { a } else { b };
     for row in logs.chunks_exact_mut(order) {
-        // Eight maxima side by side are a vector instruction.
-        let (blocks, rest) = row.as_chunks::<8>();
-        let peaks = blocks.iter().fold([f32::NEG_INFINITY; 8], |a, b| std::array::from_fn(|i| larger(a[i], b[i])));
-        let peak = peaks.iter().chain(rest).copied().fold(f32::NEG_INFINITY, larger);
+        let peak = peak_of(row);
         // An infinite peak must not be subtracted from itself.
         row.iter_mut().for_each(|log| *log = if *log == peak { 0.0 } else { (*log - peak) * scale });
     }

@@ -5,6 +5,7 @@ use nb_polar_code::Code;
 
 use crate::error::{SpecError, other};
 use crate::memory::require_memory;
+use crate::rescaling::Arrival;
 use crate::sc::{ExactTree, FastTree, ScDecoder, Tree, likeliest_allowed};
 
 /// SCO-1: SC whose first wrong symbol is corrected.
@@ -18,24 +19,32 @@ impl<T: Tree> OracleDecoder<T> {
         Self { sent: sc.u.clone(), sc }
     }
 
-    /// Runs SC, correcting the first `corrections` wrong symbols, and counts all wrong decisions.
-    fn run(&mut self, input: Soft<'_>, sent: &[u8], corrections: usize) -> Result<usize, DecodeError> {
-        DecodeError::require_length("sent message bits", self.sc.code.k(), sent.len())?;
-        self.sc.encoder.message_to_inputs(sent, &mut self.sent).map_err(other)?;
+    fn take_sent(&mut self, message: &[u8]) -> Result<(), DecodeError> {
+        DecodeError::require_length("sent message bits", self.sc.code.k(), message.len())?;
+        self.sc.encoder.message_to_inputs(message, &mut self.sent).map_err(other)
+    }
+
+    /// Counts the wrong decisions of SC if each is corrected. The frame is taken as it is.
+    fn count_errors(&mut self, input: Soft<'_>, sent: &[u8]) -> Result<usize, DecodeError> {
+        self.take_sent(sent)?;
         self.sc.load(input)?;
         self.sc.tree.decode(0, &mut self.sc.u);
-        let mut errors = 0;
-        if self.sc.u != self.sent {
-            let info_bits = self.sc.code.info_bits();
-            let decide = |i: usize, pmf: &[T::Real]| {
-                let best = likeliest_allowed(pmf, info_bits[i]);
-                errors += usize::from(best != self.sent[i]);
-                if errors <= corrections { self.sent[i] } else { best }
-            };
-            self.sc.tree.inspect(&mut self.sc.u, |i| info_bits[i] > 0, decide);
-        }
-        Ok(errors)
+        Ok(correct(&self.sc.code, &mut self.sc.tree, &mut self.sc.u, &self.sent, usize::MAX))
     }
+}
+
+/// If SC's `u` is wrong, decides it again with the first `corrections` wrong symbols corrected. Counts all wrong decisions.
+fn correct<T: Tree>(code: &Code, tree: &mut T, u: &mut [u16], sent: &[u16], corrections: usize) -> usize {
+    let (info_bits, mut errors) = (code.info_bits(), 0);
+    if u != sent {
+        let decide = |i: usize, pmf: &[T::Real]| {
+            let best = likeliest_allowed(pmf, info_bits[i]);
+            errors += usize::from(best != sent[i]);
+            if errors <= corrections { sent[i] } else { best }
+        };
+        tree.inspect(u, |i| info_bits[i] > 0, decide);
+    }
+    errors
 }
 
 impl<T: Tree> Decoder for OracleDecoder<T> {
@@ -44,8 +53,10 @@ impl<T: Tree> Decoder for OracleDecoder<T> {
     }
 
     fn decode_with_genie(&mut self, input: Soft<'_>, sent: &[u8], message: &mut [u8]) -> Result<Outcome, DecodeError> {
-        self.run(input, sent, 1)?;
-        Ok(Outcome::new(1).with_crc(self.sc.write_message(message)?))
+        self.take_sent(sent)?;
+        let correct_one = |code: &Code, tree: &mut T, u: &mut [u16]| _ = correct(code, tree, u, &self.sent, 1);
+        let arrival = Arrival { sent: Some(sent), ..self.sc.rescaler.receive(input)? };
+        Ok(Outcome::new(1).with_crc(self.sc.decide_in_tree(arrival, message, correct_one)?))
     }
 }
 
@@ -61,22 +72,22 @@ impl Genie {
     /// A genie on the fast path. It does not resolve probabilities below about 1e-8.
     pub fn new(code: &Code) -> Result<Self, SpecError> {
         require_memory(code, FastTree::memory(code))?;
-        let sc = ScDecoder::new(code, FastTree::new(code, SimdLevel::best()));
+        let sc = ScDecoder::floats(code, SimdLevel::best());
         Ok(Self(Precision::Fast(Box::new(OracleDecoder::new(sc)))))
     }
 
     /// A genie that works as the paper does, in `f64`.
     pub fn exact(code: &Code) -> Result<Self, SpecError> {
         require_memory(code, ExactTree::memory(code))?;
-        let sc = ScDecoder::new(code, ExactTree::new(code));
+        let sc = ScDecoder::exact(code);
         Ok(Self(Precision::Exact(Box::new(OracleDecoder::new(sc)), vec![0.0; code.field().order()])))
     }
 
     /// The number of symbols that the channel alone makes SC decide wrongly (the paper's Fig. 5).
     pub fn count_errors(&mut self, input: Soft<'_>, sent_message: &[u8]) -> Result<usize, DecodeError> {
         match &mut self.0 {
-            Precision::Fast(oracle) => oracle.run(input, sent_message, usize::MAX),
-            Precision::Exact(oracle, _) => oracle.run(input, sent_message, usize::MAX),
+            Precision::Fast(oracle) => oracle.count_errors(input, sent_message),
+            Precision::Exact(oracle, _) => oracle.count_errors(input, sent_message),
         }
     }
 

@@ -168,13 +168,19 @@ impl<'a> Bits<'a> {
 
 /// The root's right child, as [`long_rows::variable`](super::long_rows::variable) would give it. Missing `shifts` are 0.
 #[inline(always)]
-pub(super) fn variable<S: Simd, V: Vector<S>, const Q: usize>(simd: S, frame: Bits<'_>, shifts: &[u8], out: &mut [u8]) {
+pub(super) fn variable<S: Simd, V: Vector<S>, const Q: usize>(
+    simd: S,
+    frame: Bits<'_>,
+    shifts: &[u8],
+    out: &mut [u8],
+) -> bool {
     let row = inlined!(|j: usize, shift: Option<u8>| frame.row::<S, V>(simd, j, frame.multipliers.of(j), shift));
-    let half = out.len() / Q;
+    let (half, mut clashes) = (out.len() / Q, V::splat(simd, 0));
     for (j, out) in out.as_chunks_mut::<Q>().0.iter_mut().enumerate() {
         let (a, b) = (row(j, shifts.get(j).copied()), row(j + half, None));
-        write_normalized(simd, out, inlined!(|i| a(i).saturating_add(b(i))));
+        clashes |= write_normalized(simd, out, inlined!(|i| a(i).saturating_add(b(i))));
     }
+    clashes.is_mild()
 }
 
 /// The root's left child: out(x) = min over s of a(x ^ s) + b(s), with no pair left out.

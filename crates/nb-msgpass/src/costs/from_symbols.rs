@@ -3,7 +3,9 @@
 //! The logarithm is nearly free. The bits of a positive float, read as an integer, are its base-2 logarithm to within
 //! 0.09, times 2^23 and plus a constant. So a cost is the difference of two such integers, shifted right.
 
-use fearless_simd::{f32x16, i16x16, i32x16, prelude::*, u16x16, u32x16};
+use std::hint::black_box;
+
+use fearless_simd::{f32x16, i16x16, i32x16, prelude::*, u8x16, u8x32, u16x16, u32x8, u32x16};
 
 use super::long_check::{Workspace, check_each};
 use super::multipliers::Multipliers;
@@ -25,14 +27,17 @@ impl<'a> Symbols<'a> {
         &self.values.as_chunks().0[j]
     }
 
-    /// Writes the row of position `j`, and tells whether its values were fit for it.
+    /// Writes the costs of the symbols that position `j` may have sent, and tells whether its values were fit for that.
     #[inline(always)]
-    fn row<S: Simd, V: Vector<S>, const Q: usize>(self, simd: S, j: usize, out: &mut [u8; Q]) -> bool {
+    fn costs<S: Simd, const Q: usize>(self, simd: S, j: usize, out: &mut [u8; Q]) -> bool {
         let values = self.values_of::<Q>(j);
-        let is_fit =
-            if self.are_logarithms { from_logarithms(simd, values, out) } else { from_likelihoods(simd, values, out) };
-        self.multipliers.of(j).reordering.apply::<S, V, Q>(simd, out);
-        is_fit
+        if self.are_logarithms { from_logarithms(simd, values, out) } else { from_likelihoods(simd, values, out) }
+    }
+
+    /// Turns those costs into the row of position `j`.
+    #[inline(always)]
+    fn reorder<S: Simd, V: Vector<S>, const Q: usize>(self, simd: S, j: usize, costs: &mut [u8; Q]) {
+        self.multipliers.of(j).reordering.apply::<S, V, Q>(simd, costs);
     }
 }
 
@@ -42,7 +47,8 @@ pub(super) fn rows<S: Simd, V: Vector<S>, const Q: usize>(simd: S, frame: Symbol
     let mut are_fit = true;
     for (j, out) in root.as_chunks_mut::<Q>().0.iter_mut().enumerate() {
         prefetch::beyond(frame.values_of::<Q>(j));
-        are_fit &= frame.row::<S, V, Q>(simd, j, out);
+        are_fit &= frame.costs(simd, j, out);
+        frame.reorder::<S, V, Q>(simd, j, out);
     }
     are_fit
 }
@@ -65,11 +71,16 @@ pub(super) fn rows_and_check<S: Simd, V: Vector<S>, const Q: usize>(
     let mut pairs = a.iter_mut().zip(b);
     let pair = inlined!(|j: usize| {
         let (a, b) = pairs.next().expect("the root has two rows for each of its child");
-        // A processor drops requests that come too many at once, so these two are far apart.
-        prefetch::beyond(frame.values_of::<Q>(j));
-        are_fit &= frame.row::<S, V, Q>(simd, j, a);
-        are_fit &= frame.row::<S, V, Q>(simd, j + half, b);
-        prefetch::beyond(frame.values_of::<Q>(j + half));
+        // A processor drops requests that come too many at once, so these are spread out.
+        let [(first, second), (third, fourth)] = [j, j + half].map(|j| frame.values_of::<Q>(j).split_at(Q / 2));
+        prefetch::beyond(first);
+        are_fit &= frame.costs(simd, j, a);
+        prefetch::beyond(second);
+        frame.reorder::<S, V, Q>(simd, j, a);
+        are_fit &= frame.costs(simd, j + half, b);
+        prefetch::beyond(third);
+        frame.reorder::<S, V, Q>(simd, j + half, b);
+        prefetch::beyond(fourth);
         [&*a, &*b]
     });
     check_each::<S, V, Q>(simd, truncation, workspace, left, pair) && are_fit
@@ -84,13 +95,13 @@ fn from_likelihoods<S: Simd, const Q: usize>(simd: S, values: &[f32; Q], out: &m
     let mut peak = u16x16::splat(simd, 0);
     let mut tops: Registers<u16x16<S>> = [peak; _];
     for (values, top) in values.as_chunks().0.iter().zip(&mut tops) {
-        let (first, second) = (f32x16::load_array_ref(simd, values).to_bits() >> 16).split();
-        *top = first.relaxed_narrow(second);
+        let (first, second) = f32x16::load_array_ref(simd, values).to_bits().split();
+        *top = interleaved_tops(first, second);
         peak = peak.max(*top);
     }
     let peak = peak.reduce_max();
     let origin = u16x16::splat(simd, peak.wrapping_add(TOP_BITS_PER_STEP / 2).wrapping_sub(128 * TOP_BITS_PER_STEP));
-    store_costs(out, inlined!(|block: usize| (origin - tops[block]).cast_signed() >> TOP_BITS_PER_STEP.ilog2()));
+    store_costs(simd, out, inlined!(|block: usize| (origin - tops[block]).cast_signed() >> TOP_BITS_PER_STEP.ilog2()));
     (255 * TOP_BITS_PER_STEP..(f32::INFINITY.to_bits() >> 16) as u16).contains(&peak)
 }
 
@@ -106,21 +117,30 @@ fn from_logarithms<S: Simd, const Q: usize>(simd: S, values: &[f32; Q], out: &mu
     let peak = peak.reduce_max();
     let steps = inlined!(|block: usize| {
         let steps = ((peak - f32x16::load_array_ref(simd, &blocks[block])) * STEPS_PER_NAT + 0.5).min(255.0);
-        let (first, second) = steps.to_int::<i32x16<S>>().split();
-        first.saturating_narrow(second) - 128
+        let (first, second) = (steps.to_int::<i32x16<S>>().cast_unsigned() << 16).split();
+        interleaved_tops(first, second).cast_signed() - 128
     });
-    store_costs(out, steps);
+    store_costs(simd, out, steps);
     peak.is_finite() && magnitude.reduce_max() <= f32::INFINITY.to_bits()
 }
 
-/// Writes a row from each block's costs less 128, which lets a signed narrowing saturate them at 255.
+/// The top 16 bits of entries 0, 8, 1, 9 … of a block. Putting them in order would have to cross between blocks of bytes,
+/// which is slow.
 #[inline(always)]
-fn store_costs<S: Simd, const Q: usize>(out: &mut [u8; Q], block: impl Fn(usize) -> i16x16<S>) {
+fn interleaved_tops<S: Simd>(first: u32x8<S>, second: u32x8<S>) -> u16x16<S> {
+    (first >> 16 | second & 0xffff_0000).bitcast()
+}
+
+/// Writes a row from each block's interleaved costs less 128, which lets a signed narrowing saturate them at 255.
+#[inline(always)]
+fn store_costs<S: Simd, const Q: usize>(simd: S, out: &mut [u8; Q], block: impl Fn(usize) -> i16x16<S>) {
+    let in_order = u8x16::from_fn(simd, |entry| (2 * (entry % 8) + entry / 8) as u8);
     if Q == BLOCK {
         let (first, second) = block(0).split();
-        (first.saturating_narrow(second).cast_unsigned() ^ 128).store_slice(out);
+        (first.saturating_narrow(second).cast_unsigned().shuffle(in_order) ^ 128).store_slice(out);
     }
+    let in_order = black_box(u8x32::block_splat(in_order));
     for (i, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
-        (block(2 * i).saturating_narrow(block(2 * i + 1)).cast_unsigned() ^ 128).store_array(out);
+        (block(2 * i).saturating_narrow(block(2 * i + 1)).cast_unsigned().shuffle(in_order) ^ 128).store_array(out);
     }
 }

@@ -54,7 +54,7 @@ mod tests;
 mod vectors;
 mod words;
 
-pub use entropy::entropy;
+pub use entropy::{llr_entropy, symbol_entropy};
 use fec_core::{SimdLevel, Soft};
 use gf2m::Field;
 use memory::Memory;

@@ -11,7 +11,7 @@ pub(super) enum Step {
     Sum { height: u8 },
     Combine { height: u8, start: u32 },
     DecideEach { height: u8, start: u32 },
-    DecideParity { height: u8, start: u32, next_if_sure: u32 },
+    DecideParity { height: u8, start: u32, barred: u32, next_if_sure: u32 },
     DecideAmong { place: u32, barred: u32 },
 }
 
@@ -26,7 +26,7 @@ pub struct Program {
     pub(super) limit: u8,
     pub(super) truncation: Truncation,
     pub(super) steps: Vec<Step>,
-    /// A row for each `DecideAmong`: 255 for the symbols that it does not allow, and 0 for the others.
+    /// Rows for the steps that do not allow all symbols: 255 for those that are barred, and 0 for the others.
     pub(super) barred: Vec<u8>,
 }
 
@@ -43,6 +43,8 @@ impl Program {
     }
 
     /// Makes the node at `height` the right child of the one above it. The left child's codeword starts at `sibling`.
+    ///
+    /// It gives up if the least sum of a row is 128 or more: a saturated cost could then soon win.
     pub fn variable(&mut self, height: usize, sibling: usize) {
         self.steps.push(Step::Variable { height: height as u8, sibling: sibling as u32 });
     }
@@ -64,22 +66,30 @@ impl Program {
 
     /// Writes the cheapest of the `allowed` symbols, by the row at height 0, to its `place` in the word, or gives up.
     pub fn decide_among(&mut self, place: usize, allowed: &[u16]) {
-        let (barred, width) = (self.barred.len(), self.order.max(BLOCK));
-        self.barred.resize(barred + width, u8::MAX);
-        allowed.iter().for_each(|&symbol| self.barred[barred + usize::from(symbol)] = 0);
-        self.steps.push(Step::DecideAmong { place: place as u32, barred: (barred / width) as u32 });
+        let barred = self.bar_all_but(allowed);
+        self.steps.push(Step::DecideAmong { place: place as u32, barred });
     }
 
-    /// Like [`decide_each`](Self::decide_each), for a node whose symbols must sum to zero.
+    /// Like [`decide_each`](Self::decide_each), for a node whose symbols must add up to one of the `allowed`.
     ///
-    /// Two such words differ in two rows at least. So the cheapest symbols win if they sum to zero, and all rows but one
-    /// have the margin. If not, the node's first symbol is set to zero, and the steps that `otherwise` adds are taken.
-    pub fn decide_parity(&mut self, height: usize, start: usize, otherwise: impl FnOnce(&mut Self)) {
-        let step =
-            |next: usize| Step::DecideParity { height: height as u8, start: start as u32, next_if_sure: next as u32 };
-        let place = self.steps.len();
+    /// The cheapest symbols win if their sum is allowed and all rows have the margin. One row may lack it, if the sum
+    /// rules out its close rivals. Otherwise the node's first symbol is set to zero, and the steps that `otherwise` adds
+    /// are taken.
+    pub fn decide_parity(&mut self, height: usize, start: usize, allowed: &[u16], otherwise: impl FnOnce(&mut Self)) {
+        let (height, start, barred, place) = (height as u8, start as u32, self.bar_all_but(allowed), self.steps.len());
+        let step = |next: usize| Step::DecideParity { height, start, barred, next_if_sure: next as u32 };
         self.steps.push(step(place + 1));
         otherwise(self);
         self.steps[place] = step(self.steps.len());
+    }
+
+    /// The number of a row of `barred`. Neighbouring steps mostly need the same one.
+    fn bar_all_but(&mut self, allowed: &[u16]) -> u32 {
+        let mut row = vec![u8::MAX; self.order.max(BLOCK)];
+        allowed.iter().for_each(|&symbol| row[usize::from(symbol)] = 0);
+        if !self.barred.ends_with(&row) {
+            self.barred.extend(&row);
+        }
+        (self.barred.len() / row.len() - 1) as u32
     }
 }

@@ -167,28 +167,30 @@ impl<S: Simd, V: Vector<S>, W: Vector<S>, const Q: usize> Kernels<S, V, W, Q> {
                 Step::Variable { height, sibling } => {
                     let (out, parent) = child_and_parent(rows, Q << height);
                     let shifts = &word[sibling as usize..][..1 << height];
-                    if const { Q > BLOCK } && is_in_bits && 2 << height == n {
+                    let is_mild = if const { Q > BLOCK } && is_in_bits && 2 << height == n {
                         let frame = Bits::new(bit_costs, &parent[..2 * BLOCK * n], multipliers);
-                        Self::variable_from_bits(simd, frame, Some(shifts), out);
+                        Self::variable_from_bits(simd, frame, Some(shifts), out)
                     } else if const { Q == BLOCK } && out.len() >= W::LEN {
-                        short_rows::variable::<S, W>(simd, parent, shifts, out);
+                        short_rows::variable::<S, W>(simd, parent, shifts, out)
                     } else {
-                        long_rows::variable::<S, V, Q>(simd, parent, shifts, out);
+                        long_rows::variable::<S, V, Q>(simd, parent, shifts, out)
+                    };
+                    if !is_mild {
+                        return false;
                     }
                 }
                 Step::Sum { height } => {
                     let (out, parent) = child_and_parent(rows, Q << height);
-                    if const { Q > BLOCK } && is_in_bits && 2 << height == n {
-                        Self::variable_from_bits(
-                            simd,
-                            Bits::new(bit_costs, &parent[..2 * BLOCK * n], multipliers),
-                            None,
-                            out,
-                        );
+                    let is_mild = if const { Q > BLOCK } && is_in_bits && 2 << height == n {
+                        let frame = Bits::new(bit_costs, &parent[..2 * BLOCK * n], multipliers);
+                        Self::variable_from_bits(simd, frame, None, out)
                     } else if const { Q == BLOCK } && out.len() >= W::LEN {
-                        short_rows::sum::<S, W>(simd, parent, out);
+                        short_rows::sum::<S, W>(simd, parent, out)
                     } else {
-                        long_rows::sum::<S, V, Q>(simd, parent, out);
+                        long_rows::sum::<S, V, Q>(simd, parent, out)
+                    };
+                    if !is_mild {
+                        return false;
                     }
                 }
                 Step::Combine { height, start } => combine(&mut word[start as usize..][..2 << height]),
@@ -197,12 +199,10 @@ impl<S: Simd, V: Vector<S>, W: Vector<S>, const Q: usize> Kernels<S, V, W, Q> {
                         return false;
                     }
                 }
-                Step::DecideParity { height, start, next_if_sure } => {
-                    let symbols = &mut word[start as usize..][..1 << height];
-                    let Verdicts { unsure, last_unsure, sum } = Self::decide(simd, rows, limit, symbols);
-                    // The row that may be unsure takes the symbol that the others leave it.
-                    symbols[last_unsure] ^= sum;
-                    if unsure <= 1 && rows[(symbols.len() + last_unsure) * Q + usize::from(symbols[last_unsure])] == 0 {
+                Step::DecideParity { height, start, barred, next_if_sure } => {
+                    let (symbols, barred) =
+                        (&mut word[start as usize..][..1 << height], &program.barred.as_chunks().0[barred as usize]);
+                    if Self::decide_parity(simd, rows, barred, limit, symbols) {
                         next = next_if_sure as usize;
                     } else {
                         symbols[0] = 0;
@@ -221,8 +221,8 @@ impl<S: Simd, V: Vector<S>, W: Vector<S>, const Q: usize> Kernels<S, V, W, Q> {
         true
     }
 
-    fn variable_from_bits(simd: S, frame: Bits<'_>, shifts: Option<&[u8]>, out: &mut [u8]) {
-        apart!(simd, from_bits::variable::<S, V, Q>(simd, frame, shifts.unwrap_or_default(), out));
+    fn variable_from_bits(simd: S, frame: Bits<'_>, shifts: Option<&[u8]>, out: &mut [u8]) -> bool {
+        apart!(simd, from_bits::variable::<S, V, Q>(simd, frame, shifts.unwrap_or_default(), out))
     }
 
     /// A check node that leaves out no pair.
@@ -237,6 +237,19 @@ impl<S: Simd, V: Vector<S>, W: Vector<S>, const Q: usize> Kernels<S, V, W, Q> {
         } else {
             short_rows::check_two_blocks::<S, V>(simd, parent, out);
         }
+    }
+
+    /// Like [`decide`](Self::decide), where the sum of the symbols must not be `barred`. Tells whether that succeeded.
+    #[inline(always)]
+    fn decide_parity(simd: S, rows: &[u8], barred: &[u8; Q], limit: u8, symbols: &mut [u8]) -> bool {
+        let Verdicts { unsure, last_unsure, sum } = Self::decide(simd, rows, limit, symbols);
+        if unsure != 1 {
+            return unsure == 0 && barred[usize::from(sum) % Q] == 0;
+        }
+        // The row that is unsure takes the symbol that the others leave it.
+        let (row, others) = (&rows.as_chunks().0[symbols.len() + last_unsure], sum ^ symbols[last_unsure]);
+        let choice = long_rows::only_choice::<S, V, Q>(simd, row, (barred, others), limit);
+        choice.map(|symbol| symbols[last_unsure] = symbol).is_some()
     }
 
     /// Decides the node that has a row for each of `symbols`.

@@ -54,8 +54,8 @@ pub(super) fn check_two_blocks<S: Simd, V: Vector<S>>(simd: S, parent: &[u8], ou
 
 /// out(x) = a(x ^ shift) + b(x), less the least such sum.
 #[inline(always)]
-pub(super) fn variable<S: Simd, V: Vector<S>>(simd: S, parent: &[u8], shifts: &[u8], out: &mut [u8]) {
-    let (a, b) = parent.split_at(out.len());
+pub(super) fn variable<S: Simd, V: Vector<S>>(simd: S, parent: &[u8], shifts: &[u8], out: &mut [u8]) -> bool {
+    let ((a, b), mut clashes) = (parent.split_at(out.len()), V::splat(simd, 0));
     // The compiler would turn a shuffle that it knows into a slower pair.
     let (blocks, entries) =
         (black_box(V::from_fn(simd, |lane| (lane / BLOCK) as u8)), V::from_fn(simd, |lane| (lane % BLOCK) as u8));
@@ -63,18 +63,24 @@ pub(super) fn variable<S: Simd, V: Vector<S>>(simd: S, parent: &[u8], shifts: &[
     for (((a, b), shifts), out) in inputs.zip(out.chunks_exact_mut(V::LEN)) {
         let shifts = V::block_splat(u8x16::from_fn(simd, |lane| shifts[lane % V::BLOCKS])).shuffle(blocks);
         let sum = V::from_slice(simd, a).shuffle(shifts ^ entries).saturating_add(V::from_slice(simd, b));
-        (sum - sum.least_of_blocks()).store_slice(out);
+        let least = sum.least_of_blocks();
+        (sum - least).store_slice(out);
+        clashes |= least;
     }
+    clashes.is_mild()
 }
 
 /// [`variable`] with no shifts.
 #[inline(always)]
-pub(super) fn sum<S: Simd, V: Vector<S>>(simd: S, parent: &[u8], out: &mut [u8]) {
-    let (a, b) = parent.split_at(out.len());
+pub(super) fn sum<S: Simd, V: Vector<S>>(simd: S, parent: &[u8], out: &mut [u8]) -> bool {
+    let ((a, b), mut clashes) = (parent.split_at(out.len()), V::splat(simd, 0));
     for ((a, b), out) in a.chunks_exact(V::LEN).zip(b.chunks_exact(V::LEN)).zip(out.chunks_exact_mut(V::LEN)) {
         let sum = V::from_slice(simd, a).saturating_add(V::from_slice(simd, b));
-        (sum - sum.least_of_blocks()).store_slice(out);
+        let least = sum.least_of_blocks();
+        (sum - least).store_slice(out);
+        clashes |= least;
     }
+    clashes.is_mild()
 }
 
 /// Like [`long_rows::decide`](super::long_rows::decide).

@@ -51,8 +51,8 @@ fn normalized(row: Row) -> Row {
     row.iter().map(|cost| cost - least).collect()
 }
 
-fn plain_variable(a: &Row, shift: u8, b: &Row) -> Row {
-    normalized((0..a.len()).map(|x| a[x ^ usize::from(shift)].saturating_add(b[x])).collect())
+fn plain_sums(a: &Row, shift: u8, b: &Row) -> Row {
+    (0..a.len()).map(|x| a[x ^ usize::from(shift)].saturating_add(b[x])).collect()
 }
 
 fn sure_symbol(row: &Row) -> Option<u8> {
@@ -60,13 +60,15 @@ fn sure_symbol(row: &Row) -> Option<u8> {
     cheap.next().filter(|_| cheap.next().is_none()).map(|x| x as u8)
 }
 
-fn plain_parity(rows: &[Row]) -> Option<Vec<u8>> {
-    let sure: Vec<_> = rows.iter().map(sure_symbol).collect();
-    let sum = sure.iter().flatten().fold(0, |sum, x| sum ^ x);
-    let word: Vec<u8> = sure.iter().map(|symbol| symbol.unwrap_or(sum)).collect();
-    let is_cheapest = rows.iter().zip(&word).all(|(row, &x)| row[usize::from(x)] == 0);
-    let unsure = sure.iter().filter(|symbol| symbol.is_none()).count();
-    (is_cheapest && (unsure == 1 || unsure == 0 && sum == 0)).then_some(word)
+fn plain_parity(rows: &[Row], barred: &[u8]) -> Option<Vec<u8>> {
+    let mut word: Vec<_> = rows.iter().map(sure_symbol).collect();
+    let sum = usize::from(word.iter().flatten().fold(0, |sum, x| sum ^ x));
+    let Some(unsure) = word.iter().position(Option::is_none) else {
+        return word.into_iter().collect::<Option<_>>().filter(|_| barred[sum] == 0);
+    };
+    let restricted = rows[unsure].iter().enumerate().map(|(x, cost)| cost | barred[x ^ sum]).collect();
+    word[unsure] = sure_symbol(&restricted).filter(|&x| rows[unsure][usize::from(x)] == 0);
+    word.into_iter().collect()
 }
 
 /// Runs the program by its definition, and compares each node that it writes. Returns the word.
@@ -85,9 +87,9 @@ fn assert_run(trees: &mut [CostTree], frame: Soft<'_>, root: Vec<Row>, program: 
                 children(height, &|_, a, b| plain_check(a, b, order <= 32 || is_from_llrs && 2 << height == n))
             }
             Step::Variable { height, sibling } => {
-                children(height, &|i, a, b| plain_variable(a, word[sibling as usize + i], b))
+                children(height, &|i, a, b| plain_sums(a, word[sibling as usize + i], b))
             }
-            Step::Sum { height } => children(height, &|_, a, b| plain_variable(a, 0, b)),
+            Step::Sum { height } => children(height, &|_, a, b| plain_sums(a, 0, b)),
             Step::Combine { height, start } => {
                 (start as usize..).take(1 << height).for_each(|i| word[i] ^= word[i + (1 << height)]);
                 continue;
@@ -98,8 +100,9 @@ fn assert_run(trees: &mut [CostTree], frame: Soft<'_>, root: Vec<Row>, program: 
                 word[start as usize..][..symbols.len()].copy_from_slice(&symbols);
                 continue;
             }
-            Step::DecideParity { height, start, next_if_sure } => {
-                if let Some(symbols) = plain_parity(&nodes[usize::from(height)]) {
+            Step::DecideParity { height, start, barred, next_if_sure } => {
+                let barred = &program.barred[barred as usize * order.max(BLOCK)..];
+                if let Some(symbols) = plain_parity(&nodes[usize::from(height)], barred) {
                     word[start as usize..][..symbols.len()].copy_from_slice(&symbols);
                     next = next_if_sure as usize;
                 }
@@ -113,6 +116,11 @@ fn assert_run(trees: &mut [CostTree], frame: Soft<'_>, root: Vec<Row>, program: 
                 continue;
             }
         };
+        // A check node's least entry is 0 already.
+        if rows.iter().any(|row| row.iter().all(|&cost| cost >= 128)) {
+            break None;
+        }
+        let rows: Vec<Row> = rows.into_iter().map(normalized).collect();
         let so_far = Program { steps: program.steps[..next].into(), ..program.clone() };
         for tree in trees.iter_mut() {
             assert!(tree.run(frame, &so_far).is_some());
@@ -126,12 +134,15 @@ fn assert_run(trees: &mut [CostTree], frame: Soft<'_>, root: Vec<Row>, program: 
 
 /// Adds the steps for a node of a random code. Mostly it goes down to the leaves.
 fn add_node(program: &mut Program, height: usize, start: usize, is_root: bool, rng: &mut ChaCha8Rng) {
-    fn add_parity(program: &mut Program, height: usize, start: usize) {
-        program.decide_parity(height, start, |rest| {
+    fn add_parity(program: &mut Program, height: usize, start: usize, allowed: &[u16]) {
+        program.decide_parity(height, start, allowed, |rest| {
             let (height, middle) = (height - 1, start + (1 << (height - 1)));
             if height > 0 {
                 rest.check(height);
-                add_parity(rest, height, start);
+                add_parity(rest, height, start, allowed);
+            } else if allowed.len() > 1 {
+                rest.check(height);
+                rest.decide_among(start, allowed);
             }
             rest.variable(height, start);
             rest.decide_each(height, middle);
@@ -141,7 +152,8 @@ fn add_node(program: &mut Program, height: usize, start: usize, is_root: bool, r
     match (if is_root { 7 } else { rng.random_range(0..8) }, height) {
         (0..4, 0) => program.decide_among(start, &[0, 1, program.order as u16 - 1]),
         (0, _) | (_, 0) => program.decide_each(height, start),
-        (1 | 2, _) => add_parity(program, height, start),
+        (1, _) => add_parity(program, height, start, &[0]),
+        (2, _) => add_parity(program, height, start, &Vec::from_iter((0..program.order as u16).step_by(2))),
         _ => {
             if rng.random_range(0..5) == 0 {
                 program.sum(height - 1);
@@ -223,18 +235,38 @@ fn every_multiplier_is_undone() {
 }
 
 #[test]
-fn entropy_is_within_its_stated_error_and_the_same_at_each_level() {
-    // So many LLRs fill each of its three loops.
-    const BITS: usize = 2 * 32 + 8 + 3;
+fn the_entropy_of_llrs_is_within_its_stated_error_and_the_same_at_each_level() {
+    // So many LLRs need pairs of vectors, a single one, and a part of one.
+    const BITS: usize = 2 * 16 + 8 + 3;
     let varied: Vec<f32> = (0..BITS).map(|i| 7.0 * (i as f32).sin()).collect();
     for level in SimdLevel::available() {
-        for llr in (-100..100).map(|step| 0.1 * step as f32) {
+        for llr in (-150..150).map(|step| 0.1 * step as f32) {
             let p = 1.0 / (1.0 + llr.exp());
             let exact = -p * p.log2() - (1.0 - p) * (1.0 - p).log2();
-            assert!((entropy(level, &[llr; BITS]) / BITS as f32 - exact).abs() < 0.11, "{llr}");
+            assert!((llr_entropy(level, &[llr; BITS]) / BITS as f32 - exact).abs() < 0.03, "{llr}");
         }
-        assert_eq!(entropy(level, &[f32::NEG_INFINITY; BITS]), 0.0);
-        assert_eq!(entropy(level, &varied), entropy(SimdLevel::best(), &varied));
+        assert_eq!(llr_entropy(level, &[f32::NEG_INFINITY; BITS]), 0.0);
+        assert_eq!(llr_entropy(level, &varied), llr_entropy(SimdLevel::best(), &varied));
+        for place in 0..BITS {
+            let mut spoilt = varied.clone();
+            spoilt[place] = if place % 2 == 0 { f32::NAN } else { -f32::NAN };
+            assert!(llr_entropy(level, &spoilt).is_nan());
+        }
+    }
+}
+
+#[test]
+fn the_entropy_of_symbols_is_within_its_stated_error_and_the_same_at_each_level() {
+    for (level, order) in SimdLevel::available().into_iter().flat_map(|level| [2, 4, 8, 256].map(|q| (level, q))) {
+        for (spread, scale) in [(0.0, 1.0), (0.3, 1e-20), (2.0, 7e12), (30.0, 0.3)] {
+            let row: Vec<f32> = (0..order).map(|x| scale * (spread * (x as f32).sin()).exp()).collect();
+            let sum: f32 = row.iter().sum();
+            let exact: f32 = row.iter().map(|&p| -p / sum * (p / sum).log2()).sum();
+            let found = symbol_entropy(level, &row.repeat(3), order);
+            assert!((exact - 0.18..=exact).contains(&(found / 3.0)), "{order} {spread}: {found} {exact}");
+            assert_eq!(found, symbol_entropy(SimdLevel::best(), &row.repeat(3), order));
+        }
+        assert_eq!(symbol_entropy(level, &[vec![0.0; order], vec![f32::MAX; order]].concat(), order), 0.0);
     }
 }
 

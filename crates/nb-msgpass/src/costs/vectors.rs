@@ -89,6 +89,14 @@ pub(super) trait Vector<S: Simd>: SimdInt<S, Element = u8, ByteVector = Self, Bl
         if Self::BLOCKS > 1 { least.min(least.swap_blocks(1)) } else { least }.least_of_blocks()
     }
 
+    /// Whether these least sums of variable nodes, or their OR, are all below 128.
+    ///
+    /// A saturated cost is too low, and each least sum that is taken off brings it nearer to winning.
+    #[inline(always)]
+    fn is_mild(self) -> bool {
+        self.simd_ge(128).to_bitmask() == 0
+    }
+
     /// A bit for each lane that is at most `limit`: the top bit of 128 + `limit` less the lane.
     #[inline(always)]
     fn at_most(self, limit: u8) -> u64 {

@@ -79,9 +79,11 @@ impl Op {
 
 impl Rows {
     /// Runs `program` in order. It is fastest where independent operations of one kind follow each other.
-    pub fn run(&mut self, program: &[Op], decisions: &mut [u16]) {
+    ///
+    /// It returns the worst clash of its variable nodes: one over the probability that their two inputs agree.
+    pub fn run(&mut self, program: &[Op], decisions: &mut [u16]) -> f32 {
         specialized!(self.level, self.vectors, |simd, vectors| {
-            let (view, mut rest) = (self.view(simd, vectors), program);
+            let (view, mut rest, mut clash) = (self.view(simd, vectors), program, 0.0);
             let row = |index: u32| view.row(index as usize);
             // Like a `match` of each operation, but with a loop in each arm. Processors foresee the end of a loop far
             // better than the target of a jump.
@@ -103,10 +105,14 @@ impl Rows {
                 Op::ToPmf { from, to } => row(to).set_pmf_of(row(from)),
                 Op::Copy { from, to } => row(to).set_copy_of(row(from)),
                 Op::Check { a, b, to } => row(to).set_check(row(a), row(b)),
-                Op::Variable { a, b, to } => row(to).set_variable(row(a), row(b)),
+                Op::Variable { a, b, to } => {
+                    row(to).set_variable(row(a), row(b));
+                    clash = if row(to).scale.get() > clash { row(to).scale.get() } else { clash };
+                },
                 Op::Blend { from, to, kept } => row(to).blend_with(row(from), kept),
                 Op::Decide { from, decision } => decisions[decision as usize] = row(from).best(),
             }
-        });
+            clash
+        })
     }
 }

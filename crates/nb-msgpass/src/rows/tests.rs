@@ -125,7 +125,9 @@ fn variable_nodes() {
         rows.variable(Batch { a: 0, b: 1, out: 5, mask: 1 }, None, &mut best);
         assert_row(&mut rows, 5, &expected);
         assert_best(best[0], &expected);
-        rows.run(&[Op::Variable { a: 0, b: 1, to: 4 }, Op::Decide { from: 4, decision: 0 }], &mut best);
+        let clash = rows.run(&[Op::Variable { a: 0, b: 1, to: 4 }, Op::Decide { from: 4, decision: 0 }], &mut best);
+        let agreement: f64 = plain[0].iter().zip(&plain[1]).map(|(a, b)| a * b).sum();
+        assert!((f64::from(clash) * agreement - 1.0).abs() < 1e-4);
         assert_row(&mut rows, 4, &expected);
         assert_best(best[0], &expected);
     }

@@ -16,8 +16,9 @@ use nb_polar_code::{Code, Encoder, xor_transform};
 use schedule::{Iteration, Layout};
 
 use crate::error::other;
-use crate::frame::{Frame, FrameReader};
+use crate::frame::Frame;
 use crate::graph::{Channel, Graph, NodeKind};
+use crate::rescaling::{Overconfidence, Rescaler};
 use crate::settings::{Settings, Stop};
 use crate::soft_output::SoftOutput;
 
@@ -29,7 +30,7 @@ const OPS_PER_ROW: u64 = 12;
 /// By default, one iteration is a sweep from u to the channel and one back, and it stops when the decided u encodes to
 /// the decided codeword. [`Schedule`](crate::Schedule) and [`Stop`] name the other choices.
 pub struct BpDecoder {
-    reader: FrameReader,
+    rescaler: Rescaler,
     beliefs: Beliefs,
 }
 
@@ -50,6 +51,8 @@ struct Beliefs {
     /// The inputs that would encode to them.
     implied: Vec<u16>,
     inputs: Vec<u16>,
+    /// Of the variable nodes of this frame.
+    worst_clash: f32,
 }
 
 impl BpDecoder {
@@ -73,8 +76,9 @@ impl BpDecoder {
             word: vec![0; code.n()],
             implied: vec![0; code.n()],
             inputs: vec![0; code.n()],
+            worst_clash: 1.0,
         };
-        Self { reader: FrameReader::new(code), beliefs }
+        Self { rescaler: Rescaler::new(code, level, true), beliefs }
     }
 
     pub(crate) fn memory(code: &Code) -> u64 {
@@ -84,7 +88,7 @@ impl BpDecoder {
 
     /// Decodes a frame, and writes the message with the LLRs of all message and code bits.
     pub fn decode_soft(&mut self, input: Soft<'_>, output: &mut SoftOutput) -> Result<Outcome, DecodeError> {
-        let frame = self.reader.read(input)?;
+        let frame = self.rescaler.reader.read(input)?;
         output.require_fit(&self.beliefs.graph.code)?;
         let outcome = self.beliefs.propagate(frame, output.message_mut())?;
         output.fill(&self.beliefs, frame, outcome.work);
@@ -95,9 +99,9 @@ impl BpDecoder {
 impl Decoder for BpDecoder {
     fn decode(&mut self, input: Soft<'_>, message: &mut [u8]) -> Result<Outcome, DecodeError> {
         let mut outcome = Outcome::new(0);
-        self.reader.decode_tempered(input, |frame| {
+        self.rescaler.decode(self.rescaler.receive(input)?, message, |frame, test, message| {
             outcome = self.beliefs.propagate(frame, message)?;
-            Ok(self.beliefs.tempering())
+            Ok(test.and_then(|test| self.beliefs.tempering(test)))
         })?;
         Ok(outcome)
     }
@@ -109,10 +113,11 @@ impl Beliefs {
         self.channel.load(frame, &mut self.rows, &mut self.hard);
         self.channel.write_rows(&mut self.rows);
         let mut iteration = 0;
+        self.worst_clash = 1.0;
         loop {
             iteration += 1;
             let (plan, is_last) = (usize::from(iteration > 1), iteration == self.iterations);
-            self.rows.run(&self.plans[plan].updates, &mut self.word);
+            self.worst_clash = self.rows.run(&self.plans[plan].updates, &mut self.word).max(self.worst_clash);
             // No u encodes to a word outside the code, so u need not be decided yet.
             if self.stop == Stop::Codeword && !self.word_is_in_code() && !is_last {
                 continue;
@@ -132,8 +137,8 @@ impl Beliefs {
     }
 
     /// A factor for the LLRs of the frame just decoded, if they claim more than `f32` resolves.
-    fn tempering(&self) -> Option<f32> {
-        self.channel.tempering(&self.rows, &self.hard, &self.word)
+    fn tempering(&self, test: Overconfidence) -> Option<f32> {
+        test.after_clash(self.worst_clash, || self.channel.cost(&self.rows, &self.hard, &self.word))
     }
 
     /// Finds the inputs that would encode to the decided word, and tells whether their frozen bits are zero.
@@ -144,7 +149,7 @@ impl Beliefs {
     }
 
     fn decide_inputs(&mut self, plan: usize) {
-        self.rows.run(&self.plans[plan].to_inputs, &mut []);
+        self.worst_clash = self.rows.run(&self.plans[plan].to_inputs, &mut []).max(self.worst_clash);
         for i in 0..self.inputs.len() {
             let (is_frozen, row) = (self.graph.kind(0, i) == NodeKind::Frozen, self.input_row(i));
             self.inputs[i] = if is_frozen { 0 } else { self.graph.likeliest(i, &mut self.rows, row) };

@@ -56,21 +56,10 @@ impl Channel {
         self.sent_symbols.of(j)
     }
 
-    /// A factor below 1 for the frame's LLRs, if the decoded `word` shows that they claim far too much.
-    ///
-    /// That happens when a receiver underrates its noise. The sent word then has likelihoods below the 1e-8 that `f32`
-    /// resolves. To tell, compare the word's *cost*, ln P(`hard` | y) − ln P(`word` | y), with the frame's *uncertainty*,
-    /// −ln P(`hard` | y). With true LLRs the two are alike, even for a wrong word. LLRs that are s times too large make
-    /// the cost s times larger, and the uncertainty s times smaller.
-    pub fn tempering(&self, rows: &Rows, hard: &[u16], word: &[u16]) -> Option<f32> {
+    /// An estimate of ln P(`hard` | y) − ln P(`word` | y).
+    pub fn cost(&self, rows: &Rows, hard: &[u16], word: &[u16]) -> f64 {
         const SAMPLES: u32 = 8;
-        /// ln 1e8.
-        const RESOLVED_COST: f64 = 18.4;
-        const SUSPICIOUS_RATIO: f64 = 8.0;
         let changed: u32 = hard.iter().zip(word).map(|(hard, x)| u32::from(hard != x)).sum();
-        if changed == 0 {
-            return None;
-        }
         // The first few changed positions stand for all.
         let samples = (0..word.len()).filter(|&j| hard[j] != word[j]).take(changed.min(SAMPLES) as usize);
         let entry = |j: usize| match self.factored {
@@ -78,19 +67,12 @@ impl Channel {
             false => rows.entries(self.first_row + j)[usize::from(word[j])],
         };
         let sampled_cost = -log_product(samples.map(|j| entry(j).max(f32::MIN_POSITIVE)));
-        let cost = sampled_cost * f64::from(changed) / f64::from(changed.min(SAMPLES));
-        if cost < RESOLVED_COST {
-            return None;
-        }
-        let uncertainty = self.uncertainty(rows, hard);
-        // Too much confidence costs less than too little, so this leaves the LLRs twice too large.
-        (cost > RESOLVED_COST + SUSPICIOUS_RATIO * uncertainty)
-            .then(|| (2.0 * (uncertainty.max(0.0) / cost).sqrt()).clamp(0.2, 0.5) as f32)
+        sampled_cost * f64::from(changed) / f64::from(changed.clamp(1, SAMPLES))
     }
 
-    /// −ln P(`hard` | y), for the likeliest symbols `hard`.
-    pub fn uncertainty(&self, rows: &Rows, hard: &[u16]) -> f64 {
-        if self.factored { self.bits.log_totals() } else { -self.log_posterior(rows, hard) }
+    /// ln P(`hard` | y), for the likeliest symbols `hard`.
+    pub fn log_posterior_of_hard(&self, rows: &Rows, hard: &[u16]) -> f64 {
+        if self.factored { -self.bits.log_totals() } else { self.log_posterior(rows, hard) }
     }
 
     /// ln P(`word` | y).

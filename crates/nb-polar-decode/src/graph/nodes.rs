@@ -12,7 +12,7 @@ pub(crate) enum NodeKind {
     Frozen,
     /// Every word is a codeword.
     Free,
-    /// Only the first symbol is frozen: the codewords are the words that sum to zero.
+    /// Only the first symbol has frozen bits. It is the sum of the word, so the codewords are those whose sum it allows.
     Parity,
     Mixed,
 }
@@ -72,7 +72,7 @@ impl Graph {
             kinds[node] = match (kinds[2 * node], kinds[2 * node + 1]) {
                 (Frozen, Frozen) => Frozen,
                 (Free, Free) => Free,
-                (Frozen, Free) if 2 * node >= n => Parity,
+                (Frozen | Mixed, Free) if 2 * node >= n => Parity,
                 (Parity, Free) => Parity,
                 _ => Mixed,
             };
@@ -95,7 +95,7 @@ impl Graph {
     pub fn accepts(&self, height: usize, start: usize, word: &[u16]) -> bool {
         match self.kind(height, start) {
             NodeKind::Free => true,
-            NodeKind::Parity => word.iter().fold(0, |sum, x| sum ^ x) == 0,
+            NodeKind::Parity => self.allows(start, word.iter().fold(0, |sum, x| sum ^ x)),
             _ => height == 0 && self.allows(start, word[0]),
         }
     }

@@ -7,8 +7,8 @@ use fec_core::{DecodeError, Soft};
 use nb_polar_code::{Code, Encoder};
 
 use crate::error::other;
-use crate::list::sent_bits;
 use crate::list::survivors::List;
+use crate::sent_bits;
 
 /// No bit's value has fewer votes than this share of the heaviest weight, so that every LLR is finite.
 const LEAST_VOTES: f64 = 1e-300;

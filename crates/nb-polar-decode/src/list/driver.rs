@@ -9,9 +9,11 @@ use crate::list::exact::ExactList;
 use crate::list::fast::FastList;
 use crate::list::plan::{Plan, Progress};
 use crate::list::search::{Limits, Search, Weighed};
-use crate::list::sent_bits;
 use crate::list::survivors::List;
-use crate::list::unseen::{LogSum, log_chances};
+use crate::list::unseen::log_chances;
+use crate::log_sum::LogSum;
+use crate::rescaling::Overconfidence;
+use crate::sent_bits;
 
 /// Covers the rounding of `f32` path metrics, in nats.
 const FLOOR_MARGIN: f64 = 0.02;
@@ -28,6 +30,8 @@ pub(crate) struct Driver {
     /// After weighing: every codeword that is known, in any order. A path that fails the CRC is no codeword.
     found: List,
     log_unseen: f64,
+    /// Of the likeliest codeword of the last passes. Failing that, of the last path left, which no codeword beats.
+    answer_metric: f64,
 }
 
 impl Driver {
@@ -44,6 +48,7 @@ impl Driver {
             // A pass may have lost the best of an earlier one, and the answer of another decoder.
             found: List::with_room(code, plan.list + 2),
             log_unseen: f64::NEG_INFINITY,
+            answer_metric: 0.0,
         }
     }
 
@@ -59,29 +64,14 @@ impl Driver {
         self.search.load(input, frame);
     }
 
-    pub fn tempering(&self) -> Option<f32> {
-        self.search.tempering()
+    /// A factor to temper the frame of the last passes with, if need be.
+    pub fn tempering(&self, test: Overconfidence) -> Option<f32> {
+        self.search.tempering(test, self.answer_metric)
     }
 
-    /// Loads a frame, makes its passes, and writes the likeliest codeword found, or else the likeliest path.
-    ///
-    /// If SC has written `message` already, with the outcome `scouted`, that stands in for a first pass of one path.
-    pub fn run_after(
-        &mut self,
-        scouted: Option<Outcome>,
-        input: Soft<'_>,
-        frame: Frame<'_>,
-        message: &mut [u8],
-    ) -> Result<Outcome, DecodeError> {
-        let (limits, earlier_work) = match scouted.filter(|_| self.plan.first().size == 1) {
-            Some(first) if first.crc_ok != Some(false) || self.plan.list == 1 => return Ok(first),
-            Some(first) => (self.plan.with_size(2), first.work),
-            None => (self.plan.first(), 0),
-        };
-        self.load(input, frame);
-        let mut outcome = self.follow(self.plan, limits, self.plan.is_led_by_doubt(), message)?;
-        outcome.work += earlier_work;
-        Ok(outcome)
+    /// Makes passes from `limits` on, and writes the likeliest codeword found, or else the likeliest path.
+    pub fn run(&mut self, limits: Limits, message: &mut [u8]) -> Result<Outcome, DecodeError> {
+        self.follow(self.plan, limits, self.plan.is_led_by_doubt(), message)
     }
 
     /// Makes the passes that [`doubt_of`](Self::doubt_of) needs. `message` is scratch.
@@ -89,7 +79,7 @@ impl Driver {
         self.follow(self.plan.for_asking(), self.plan.first(), true, message).map(drop)
     }
 
-    /// Whether [`run_after`](Self::run_after) makes the very passes of [`weigh`](Self::weigh).
+    /// Whether [`run`](Self::run) makes the very passes of [`weigh`](Self::weigh).
     pub fn weighs_as_it_runs(&self) -> bool {
         self.plan.is_led_by_doubt() && self.plan.growth == self.plan.for_asking().growth
     }
@@ -102,6 +92,7 @@ impl Driver {
         message: &mut [u8],
     ) -> Result<Outcome, DecodeError> {
         let (mut work, mut passes, mut best) = (0, 0, None);
+        self.answer_metric = 0.0;
         loop {
             let pass = if weighs {
                 self.search.weigh(limits).ok_or(DecodeError::NoDoubt)?
@@ -117,8 +108,9 @@ impl Driver {
             let likeliest = self.found.iter().reduce(|a, b| if b.log_metric() > a.log_metric() { b } else { a });
             if let Some(codeword) = likeliest {
                 message.copy_from_slice(codeword.message());
-                best = Some(codeword.log_metric());
-            } else if !self.search.metrics().is_empty() {
+                (best, self.answer_metric) = (Some(codeword.log_metric()), codeword.log_metric());
+            } else if let Some(&last) = self.search.metrics().last() {
+                self.answer_metric = last;
                 write_message(&mut *self.search, 0, &mut self.encoder, &mut self.u, message)?;
             }
             let has_codeword = best.is_some();

@@ -12,7 +12,6 @@ mod paths;
 mod plan;
 mod scout;
 mod search;
-mod sent_bits;
 mod survivors;
 mod unseen;
 
@@ -26,17 +25,17 @@ pub(crate) use plan::{Plan, REFINED_DOUBT};
 pub(crate) use search::Search;
 pub use survivors::{List, ListEntry};
 
-use crate::frame::FrameReader;
 use crate::list::ballot::Ballot;
 use crate::list::driver::Driver;
 use crate::list::scout::Scout;
+use crate::rescaling::Rescaler;
 use crate::sc::Tree;
 use crate::settings::Settings;
 use crate::soft_output::SoftOutput;
 
 /// A list decoder that can also return its whole list, and soft output.
 pub struct ListDecoder {
-    reader: FrameReader,
+    rescaler: Rescaler,
     driver: Driver,
     scout: Scout,
     /// Weighs the answers of a search that cannot do so itself.
@@ -52,7 +51,8 @@ impl ListDecoder {
     pub(crate) fn with_settings(code: &Code, settings: &Settings, level: SimdLevel) -> Self {
         let plan = Plan::of_list(settings);
         let scout = if settings.exact { Scout::idle(code) } else { Scout::new(code, &plan, level) };
-        Self { scout, ..Self::around(Driver::sum_product(code, plan, settings.exact, level), settings) }
+        let rescaler = Rescaler::new(code, level, !settings.exact);
+        Self { scout, ..Self::around(Driver::sum_product(code, plan, settings.exact, level), rescaler, settings) }
     }
 
     /// The decoder for a search with an arithmetic of its own.
@@ -62,16 +62,17 @@ impl ListDecoder {
         if settings.reject.is_some() {
             referee.build();
         }
-        Self { referee: Some(referee), ..Self::around(Driver::new(code, plan, search), settings) }
+        let rescaler = Rescaler::new(code, level, false);
+        Self { referee: Some(referee), ..Self::around(Driver::new(code, plan, search), rescaler, settings) }
     }
 
-    fn around(driver: Driver, settings: &Settings) -> Self {
+    fn around(driver: Driver, rescaler: Rescaler, settings: &Settings) -> Self {
         let list_sizes = driver.code.info_bits().iter().scan(1, |paths: &mut u64, &bits| {
             *paths = (*paths << bits).min(driver.plan.list as u64);
             Some(*paths)
         });
         Self {
-            reader: FrameReader::new(&driver.code),
+            rescaler,
             scout: Scout::idle(&driver.code),
             referee: None,
             reject: settings.reject,
@@ -84,7 +85,7 @@ impl ListDecoder {
 
     /// Decodes with the full list, even if the spec lets the list grow, and returns every surviving path.
     pub fn decode_list(&mut self, input: Soft<'_>) -> Result<&List, DecodeError> {
-        self.driver.load(input, self.reader.read(input)?);
+        self.driver.load(input, self.rescaler.reader.read(input)?);
         self.driver.whole_list()
     }
 
@@ -100,31 +101,39 @@ impl ListDecoder {
     }
 
     /// Writes the message. Also tells whether the driver is left with the weights of this frame.
-    ///
-    /// As in SC, a frame whose LLRs claim far too much for `f32` is scaled down and searched again.
     fn find_message(&mut self, input: Soft<'_>, message: &mut [u8]) -> Result<(Outcome, bool), DecodeError> {
         DecodeError::require_length("message bits", self.driver.code.k(), message.len())?;
-        if let Some(outcome) = self.scout.try_bytes(input, &mut self.reader, message)? {
+        let arrival = self.rescaler.receive(input)?;
+        if let Some(outcome) = self.scout.try_bytes(arrival, &mut self.rescaler.reader, message)? {
             return Ok((outcome, false));
         }
-        let Self { reader, driver, scout, unpruned_nodes, .. } = self;
-        let (mut outcome, mut searches) = (Outcome::new(0), 0);
-        reader.decode_tempered(input, |frame| {
-            let scouted = scout.try_floats(frame, message)?;
-            searches += 1;
-            outcome = match (scouted, scout.floats()) {
-                (Some(word), Some(tree)) if driver.plan.first().size > 1 && word.crc_ok != Some(false) => {
+        let Self { rescaler, driver, scout, unpruned_nodes, .. } = self;
+        let mut outcome = Outcome::new(0);
+        let is_scaled = rescaler.decode(arrival, message, |frame, test, message| {
+            let (plan, scouted) = (driver.plan, scout.try_floats(frame, message)?);
+            let (mut limits, mut scout_work) = (plan.first(), 0);
+            if let (Some(first), Some(tree)) = (scouted, scout.floats()) {
+                let is_codeword = first.crc_ok != Some(false);
+                if limits.size == 1 && (is_codeword || plan.list == 1) {
+                    outcome = first;
+                    return Ok(test.and_then(|test| tree.tempering(test)));
+                } else if limits.size == 1 {
+                    (limits, scout_work) = (plan.with_size(2), first.work);
+                } else if is_codeword {
                     if !tree.is_unbeatable() {
                         driver.load(input, frame);
                         driver.improve_on(tree.log_posterior(), message)?;
                     }
-                    Outcome::new(*unpruned_nodes).with_crc(word.crc_ok)
+                    outcome = Outcome::new(*unpruned_nodes).with_crc(first.crc_ok);
+                    return Ok(test.and_then(|test| tree.tempering(test)));
                 }
-                _ => driver.run_after(scouted, input, frame, message)?,
-            };
-            Ok(scout.floats().map_or_else(|| driver.tempering(), Tree::tempering))
+            }
+            driver.load(input, frame);
+            outcome = driver.run(limits, message)?;
+            outcome.work += scout_work;
+            Ok(test.and_then(|test| driver.tempering(test)))
         })?;
-        Ok((outcome, searches == 1 && self.driver.weighs_as_it_runs()))
+        Ok((outcome, !is_scaled && self.driver.weighs_as_it_runs()))
     }
 }
 
@@ -143,7 +152,7 @@ impl Decoder for ListDecoder {
             return Ok(judged(outcome, referee.doubt_of(input, message)?, self.reject));
         }
         if !is_weighed {
-            self.driver.load(input, self.reader.read(input)?);
+            self.driver.load(input, self.rescaler.reader.read(input)?);
             self.driver.weigh(&mut self.spare_message)?;
         }
         Ok(judged(outcome, self.driver.doubt_of(input, message)?, self.reject))

@@ -4,12 +4,13 @@
 //! stop at its first path anyway. SC in `f32` always answers. It stands in for a first pass of one path, and its word
 //! tells a plain list which paths cannot win.
 
-use fec_core::{DecodeError, Outcome, SimdLevel, Soft};
+use fec_core::{DecodeError, Outcome, SimdLevel};
 use nb_polar_code::{Code, Encoder};
 
 use crate::error::other;
 use crate::frame::{Frame, FrameReader};
 use crate::list::plan::{Growth, Plan};
+use crate::rescaling::Arrival;
 use crate::sc::{FastTree, FirstTry, Tree};
 
 /// A word that wins by the margin of bytes has less doubt than about this. Each bit of a CRC that it passes halves that.
@@ -34,14 +35,15 @@ impl Scout {
     }
 
     /// Writes a message that needs no search, if bytes find one.
+    #[inline]
     pub fn try_bytes(
         &mut self,
-        input: Soft<'_>,
+        arrival: Arrival<'_>,
         reader: &mut FrameReader,
         message: &mut [u8],
     ) -> Result<Option<Outcome>, DecodeError> {
         let Some(bytes) = &mut self.bytes else { return Ok(None) };
-        if !bytes.decode(input, reader, &mut self.u) {
+        if !bytes.decode(arrival, reader, &mut self.u) {
             return Ok(None);
         }
         Ok(Some(self.write_message(message)?).filter(|outcome| outcome.crc_ok != Some(false)))

@@ -3,6 +3,7 @@
 use fec_core::Soft;
 
 use crate::frame::Frame;
+use crate::rescaling::Overconfidence;
 use crate::shortlist::Pruning;
 
 /// Walks through the decoding tree with a list of paths. One walk is a *pass*, and a loaded frame can have many.
@@ -24,8 +25,9 @@ pub(crate) trait Search: Send {
         None
     }
 
-    /// A factor for the loaded frame's LLRs, if its first pass showed them too large for this search's arithmetic.
-    fn tempering(&self) -> Option<f32> {
+    /// A factor for the loaded frame's LLRs, if an answer of this `metric` shows them too large for this arithmetic.
+    fn tempering(&self, test: Overconfidence, metric: f64) -> Option<f32> {
+        let _ = (test, metric);
         None
     }
 

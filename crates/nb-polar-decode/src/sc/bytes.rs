@@ -56,7 +56,8 @@ fn decode_node(graph: &Graph, height: usize, start: usize, program: &mut Program
     match graph.kind(height, start) {
         NodeKind::Frozen => {}
         NodeKind::Free => program.decide_each(height, start),
-        NodeKind::Parity => program.decide_parity(height, start, |rest| decode_children(graph, height, start, rest)),
+        NodeKind::Parity => program
+            .decide_parity(height, start, graph.allowed(start), |rest| decode_children(graph, height, start, rest)),
         NodeKind::Mixed if height == 0 => program.decide_among(start, graph.allowed(start)),
         NodeKind::Mixed => decode_children(graph, height, start, program),
     }

@@ -54,10 +54,6 @@ impl Tree for ExactTree {
         self.inspect(u, |i| i >= given, |i, pmf| likeliest_allowed(pmf, code.info_bits()[i]));
     }
 
-    fn tempering(&self) -> Option<f32> {
-        None
-    }
-
     fn inspect(&mut self, u: &mut [u16], wanted: impl Fn(usize) -> bool, mut decide: impl FnMut(usize, &[f64]) -> u16) {
         self.node(self.rules.stages(), 0, &mut |i, pmf| {
             if wanted(i) {

@@ -13,15 +13,14 @@
 //! height  0             | 1            | 2               | … | the root
 //! ```
 
-use std::f64::consts::LN_2;
-
 use nb_msgpass::SimdLevel;
 use nb_msgpass::rows::{Batch, Rows, hard};
 use nb_polar_code::{Code, xor_combine, xor_transform};
 
 use super::tree::Tree;
-use crate::frame::{Frame, punctured_bits};
+use crate::frame::Frame;
 use crate::graph::{Channel, Domain, Graph, NodeKind, Source, batches};
+use crate::rescaling::Overconfidence;
 
 /// The first row of the current node at `height`.
 fn first_row(height: usize, domain: Domain) -> usize {
@@ -31,13 +30,6 @@ fn first_row(height: usize, domain: Domain) -> usize {
 /// The first of the 64-row masks of `height`.
 fn first_mask(height: usize) -> usize {
     if height < 6 { height } else { 5 + (1 << (height - 6)) }
-}
-
-/// A frame is *clean* if its uncertainty, in nats, is below this. With true LLRs, SC seldom fails such a frame.
-fn clean_uncertainty(code: &Code) -> f64 {
-    let checks = code.length().saturating_sub(code.k()) as f64;
-    // A high rate has few checks, and each of them does less.
-    1.0 + 0.2 * checks * (checks / code.length() as f64).sqrt() + LN_2 * f64::from(punctured_bits(code))
 }
 
 /// How a guided pass treats a node.
@@ -71,7 +63,6 @@ pub(crate) struct FastTree {
     pmf: Vec<f32>,
     /// A *clash* is one over the probability of a row's best value, where two sources meet. This is the frame's largest.
     worst_clash: f32,
-    clean_uncertainty: f64,
 }
 
 impl FastTree {
@@ -89,7 +80,6 @@ impl FastTree {
             wanted_before: vec![0; n + 1],
             pmf: vec![0.0; order],
             worst_clash: 1.0,
-            clean_uncertainty: clean_uncertainty(code),
             graph,
         }
     }
@@ -288,18 +278,8 @@ impl Tree for FastTree {
     }
 
     #[inline]
-    fn tempering(&self) -> Option<f32> {
-        // Even two such clashes in a row stay within what `f32` resolves.
-        const HARMLESS_CLASH: f32 = 1e3;
-        // Near 1e-8, rounding decides a clash. That is rare, but on a clean frame SC's own errors are rarer still. Half
-        // the LLRs bring the clash within reach.
-        const UNRESOLVED_CLASH: f32 = 3e6;
-        // A frame that is not clean claims little, and has large clashes only once it is lost anyway.
-        let hard = &self.hard[self.word.len()..];
-        if self.worst_clash < HARMLESS_CLASH || self.channel.uncertainty(&self.rows, hard) > self.clean_uncertainty {
-            return None;
-        }
-        self.channel.tempering(&self.rows, hard, &self.word).or((self.worst_clash > UNRESOLVED_CLASH).then_some(0.5))
+    fn tempering(&self, test: Overconfidence) -> Option<f32> {
+        test.after_clash(self.worst_clash, || self.channel.cost(&self.rows, &self.hard[self.word.len()..], &self.word))
     }
 
     fn inspect(&mut self, u: &mut [u16], wanted: impl Fn(usize) -> bool, mut decide: impl FnMut(usize, &[f32]) -> u16) {

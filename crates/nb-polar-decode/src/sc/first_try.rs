@@ -2,8 +2,8 @@
 //!
 //! A try that is given up is time lost. And the `f32` tree, which computes only where hard decisions disagree, is the
 //! faster on a nearly clean frame. A frame's LLRs tell both in advance, by their *entropy*: the bits of the codeword that
-//! they leave unknown. Bytes are tried between two limits on it. Symbols are always tried, since reading them as bytes
-//! costs far less than as floats.
+//! they leave unknown. Bytes are tried between two limits on it. Symbols are tried unless they look hopeless, since
+//! reading them as bytes costs far less than as floats.
 //!
 //! How much noise bytes can take depends on how good the code is, which no formula knows. So a new decoder *rehearses*:
 //! it tries some frames of its own, always the same ones. Nothing here depends on an earlier frame of the user's.
@@ -11,11 +11,12 @@
 use std::ops::Range;
 
 use fec_core::{FrameRng, SimdLevel, Snr, Soft};
-use nb_msgpass::costs::{CostTree, entropy};
+use nb_msgpass::costs::{CostTree, llr_entropy, symbol_entropy};
 use nb_polar_code::Code;
 
 use super::bytes::ByteTree;
 use crate::frame::{FrameReader, punctured_bits};
+use crate::rescaling::Arrival;
 
 /// A try takes from a third to two thirds of the time of `f32`, so it pays where at least this share is answered.
 const ANSWERED_SHARE: f32 = 0.7;
@@ -23,7 +24,7 @@ const ANSWERED_SHARE: f32 = 0.7;
 /// Under fading, bytes give up at a slightly lower entropy than in Gaussian noise.
 const FOR_OTHER_CHANNELS: f32 = 0.96;
 
-/// On a shorter code, the LLRs are decoded in `f32` before a look at their entropy has paid.
+/// On a shorter code, bytes gain too little on LLRs.
 const FEWEST_SYMBOLS: usize = 8;
 
 pub(crate) struct FirstTry {
@@ -53,12 +54,21 @@ impl FirstTry {
     /// Writes `u` and returns true if bytes decode the frame with their margin. Input that is not valid gives false, and
     /// `reader` names its fault when it is asked next.
     #[inline]
-    pub fn decode(&mut self, input: Soft<'_>, reader: &mut FrameReader, u: &mut [u16]) -> bool {
-        let is_worthwhile = match input {
-            Soft::BitLlrs(llrs) => !self.worthwhile.is_empty() && self.worthwhile.contains(&entropy(self.level, llrs)),
+    pub fn decode(&mut self, arrival: Arrival<'_>, reader: &mut FrameReader, u: &mut [u16]) -> bool {
+        let is_worthwhile = match arrival.input {
+            Soft::BitLlrs(_) => self.worthwhile.contains(&arrival.llr_entropy),
+            Soft::SymbolLikelihoods(likelihoods) => !self.begins_hopelessly(likelihoods),
             _ => true,
         };
-        is_worthwhile && self.try_bytes(input, reader, u)
+        is_worthwhile && self.try_bytes(arrival.input, reader, u)
+    }
+
+    /// Whether the first few rows hold less than their share of the message, and by more than so few rows vary.
+    fn begins_hopelessly(&self, likelihoods: &[f32]) -> bool {
+        let (field, rows) = (self.code.field(), (self.code.n() / 32).max(2));
+        let Some(sample) = likelihoods.get(..rows * field.order()) else { return false };
+        let held = 1.0 - symbol_entropy(self.level, sample, field.order()) / (rows as u32 * field.bits()) as f32;
+        held * (1.0 + 1.2 / (rows as f32).sqrt()) * (self.code.length() as f32) < self.code.k() as f32
     }
 
     fn try_bytes(&mut self, input: Soft<'_>, reader: &mut FrameReader, u: &mut [u16]) -> bool {
@@ -90,7 +100,7 @@ impl FirstTry {
             }
             mean_llr *= 1.0 + step * (ANSWERED_SHARE - f32::from(answered));
             // The first third only finds its way there.
-            sum += if frame < frames / 3 { 0.0 } else { entropy(self.level, &llrs) };
+            sum += if frame < frames / 3 { 0.0 } else { llr_entropy(self.level, &llrs) };
         }
         sum / (frames - frames / 3) as f32
     }
@@ -116,13 +126,16 @@ fn least_entropy(code: &Code) -> f32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::rescaling::Rescaler;
 
     #[test]
     fn bytes_answer_between_the_limits_and_with_the_margin() {
         let code = Code::preset("paper").unwrap();
         for mut bytes in SimdLevel::available().into_iter().filter_map(|level| FirstTry::new(&code, level)) {
-            let (mut reader, mut u) = (FrameReader::new(&code), vec![1; code.n()]);
-            let mut answers = |llrs: &[f32]| bytes.decode(Soft::BitLlrs(llrs), &mut reader, &mut u);
+            let (mut rescaler, mut u) = (Rescaler::new(&code, SimdLevel::best(), false), vec![1; code.n()]);
+            let mut answers = |llrs: &[f32]| {
+                bytes.decode(rescaler.receive(Soft::BitLlrs(llrs)).unwrap(), &mut rescaler.reader, &mut u)
+            };
             let (too_noisy, too_clean, mut fit) = ([1.0; 1024], [9.0; 1024], [4.5; 1024]);
             assert!(!answers(&too_noisy) && !answers(&too_clean) && answers(&fit));
             // u₉₇ is free, and reaches only these eight positions. With them erased, all its values tie.

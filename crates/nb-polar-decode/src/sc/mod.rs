@@ -17,21 +17,27 @@ use nb_polar_code::{Code, Encoder};
 pub(crate) use tree::{Tree, likeliest_allowed};
 
 use crate::error::other;
-use crate::frame::FrameReader;
+use crate::frame::Frame;
+use crate::rescaling::{Arrival, Overconfidence, Rescaler};
 
 pub(crate) struct ScDecoder<T> {
     pub code: Code,
     pub tree: T,
     pub encoder: Encoder,
     pub u: Vec<u16>,
-    reader: FrameReader,
+    pub rescaler: Rescaler,
     first_try: Option<FirstTry>,
 }
 
 impl ScDecoder<FastTree> {
     /// The whole fast path. After a frame that fails its CRC, `tree` holds that frame.
     pub fn fast(code: &Code, level: SimdLevel) -> Self {
-        Self { first_try: FirstTry::new(code, level), ..Self::new(code, FastTree::new(code, level)) }
+        Self { first_try: FirstTry::new(code, level), ..Self::floats(code, level) }
+    }
+
+    /// The fast path without bytes.
+    pub fn floats(code: &Code, level: SimdLevel) -> Self {
+        Self::new(code, FastTree::new(code, level), Rescaler::new(code, level, true))
     }
 
     pub fn fast_memory(code: &Code) -> u64 {
@@ -39,29 +45,46 @@ impl ScDecoder<FastTree> {
     }
 }
 
+impl ScDecoder<ExactTree> {
+    pub fn exact(code: &Code) -> Self {
+        Self::new(code, ExactTree::new(code), Rescaler::new(code, SimdLevel::best(), false))
+    }
+}
+
 impl<T: Tree> ScDecoder<T> {
-    pub fn new(code: &Code, tree: T) -> Self {
-        let (encoder, reader) = (Encoder::new(code), FrameReader::new(code));
-        Self { code: code.clone(), tree, encoder, u: vec![0; code.n()], reader, first_try: None }
+    fn new(code: &Code, tree: T, rescaler: Rescaler) -> Self {
+        Self { code: code.clone(), tree, encoder: Encoder::new(code), u: vec![0; code.n()], rescaler, first_try: None }
     }
 
+    /// Loads a frame into the tree as it is.
     pub fn load(&mut self, input: Soft<'_>) -> Result<(), DecodeError> {
-        self.tree.load(self.reader.read(input)?);
+        self.tree.load(self.rescaler.reader.read(input)?);
         Ok(())
     }
 
-    /// Loads a frame into the tree, and decides `u`. An overconfident frame is scaled down and decided again.
+    /// Decides `u` in the tree, lets `revise` go on from there, and writes the message. Returns its CRC verdict.
     #[inline(always)]
-    fn first_pass(&mut self, input: Soft<'_>) -> Result<(), DecodeError> {
-        self.reader.decode_tempered(
-            input,
+    pub fn decide_in_tree(
+        &mut self,
+        arrival: Arrival<'_>,
+        message: &mut [u8],
+        mut revise: impl FnMut(&Code, &mut T, &mut [u16]),
+    ) -> Result<Option<bool>, DecodeError> {
+        DecodeError::require_length("message bits", self.code.k(), message.len())?;
+        let mut verdict = None;
+        self.rescaler.decode(
+            arrival,
+            message,
             #[inline(always)]
-            |frame| {
+            |frame: Frame<'_>, test: Option<Overconfidence>, message: &mut [u8]| {
                 self.tree.load(frame);
                 self.tree.decode(0, &mut self.u);
-                Ok(self.tree.tempering())
+                revise(&self.code, &mut self.tree, &mut self.u);
+                verdict = self.encoder.inputs_to_message(&self.u, message).map_err(other)?;
+                Ok(test.and_then(|test| self.tree.tempering(test)))
             },
-        )
+        )?;
+        Ok(verdict)
     }
 
     /// Writes the message that `u` holds, and returns its CRC verdict.
@@ -73,15 +96,15 @@ impl<T: Tree> ScDecoder<T> {
 
 impl<T: Tree> Decoder for ScDecoder<T> {
     fn decode(&mut self, input: Soft<'_>, message: &mut [u8]) -> Result<Outcome, DecodeError> {
+        let arrival = self.rescaler.receive(input)?;
         if let Some(first_try) = &mut self.first_try
-            && first_try.decode(input, &mut self.reader, &mut self.u)
+            && first_try.decode(arrival, &mut self.rescaler.reader, &mut self.u)
         {
             let verdict = self.write_message(message)?;
             if verdict != Some(false) {
                 return Ok(Outcome::new(1).with_crc(verdict));
             }
         }
-        self.first_pass(input)?;
-        Ok(Outcome::new(1).with_crc(self.write_message(message)?))
+        Ok(Outcome::new(1).with_crc(self.decide_in_tree(arrival, message, |_, _, _| ())?))
     }
 }

@@ -1,6 +1,7 @@
 //! What the exact tree and the fast one have in common.
 
 use crate::frame::Frame;
+use crate::rescaling::Overconfidence;
 
 /// The recursion that SC, SC-flip and the genies share. A loaded frame can be decoded many times.
 pub(crate) trait Tree: Send {
@@ -12,7 +13,9 @@ pub(crate) trait Tree: Send {
     fn decode(&mut self, given: usize, u: &mut [u16]);
 
     /// After `decode`: a factor for the frame's LLRs, if they were too large for this tree's arithmetic.
-    fn tempering(&self) -> Option<f32>;
+    fn tempering(&self, _: Overconfidence) -> Option<f32> {
+        None
+    }
 
     /// Has `decide` choose each wanted u_i from P(u_i | y, u before i). The other symbols are taken from `u`.
     fn inspect(

@@ -78,8 +78,8 @@ pub(crate) const ORACLE: Row = Row {
     algorithm: |_| Algorithm::Oracle,
     memory: sc_memory,
     build: |&Parts { code, settings, level, .. }| match settings.exact {
-        true => Box::new(OracleDecoder::new(ScDecoder::new(code, ExactTree::new(code)))),
-        false => Box::new(OracleDecoder::new(ScDecoder::new(code, FastTree::new(code, level)))),
+        true => Box::new(OracleDecoder::new(ScDecoder::exact(code))),
+        false => Box::new(OracleDecoder::new(ScDecoder::floats(code, level))),
     },
 };
 
@@ -113,7 +113,7 @@ pub(crate) const BP: Row = Row {
 fn sc_passes(parts: &Parts<'_>) -> Box<dyn Passes> {
     let code = parts.code;
     match (parts.settings.rule, parts.settings.exact) {
-        (Rule::SumProduct, true) => Box::new(ScDecoder::new(code, ExactTree::new(code))),
+        (Rule::SumProduct, true) => Box::new(ScDecoder::exact(code)),
         (Rule::SumProduct, false) if binary::serves(code) => binary::sc_passes(code, parts.level),
         (Rule::SumProduct, false) => Box::new(ScDecoder::fast(code, parts.level)),
         (Rule::MinSum, true | false) => min_sum::sc(parts),

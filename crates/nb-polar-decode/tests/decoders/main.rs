@@ -8,6 +8,7 @@ mod doubt;
 mod error_rates;
 mod lists;
 mod min_sum;
+mod rescaling;
 mod round_trips;
 mod soft_output;
 mod specs;

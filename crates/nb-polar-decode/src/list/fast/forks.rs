@@ -202,8 +202,8 @@ impl Forks {
     /// Takes each path's favourite word, if it is a codeword and all others together are too unlikely to survive.
     fn settle(&mut self, graph: &Graph, layers: &mut Layers, height: usize, start: usize) -> bool {
         let (layer, kind, count) = (&layers.at[height], graph.kind(height, start), self.paths.count());
-        let sums_to_zero = |path| layer.slots.of(path).fold(0, |sum, slot| sum ^ layer.hard[slot]) == 0;
-        if !(kind == NodeKind::Free || kind == NodeKind::Parity && (0..count).all(sums_to_zero)) {
+        let is_codeword = |path| graph.allows(start, layer.slots.of(path).fold(0, |sum, slot| sum ^ layer.hard[slot]));
+        if !(kind == NodeKind::Free || kind == NodeKind::Parity && (0..count).all(is_codeword)) {
             return false;
         }
         self.find_peaks(layers, height);
@@ -214,7 +214,8 @@ impl Forks {
         for path in 0..count {
             let (product, all, neighbours) = self.word_odds(layer.slots.of(path));
             let weight = unit.count(layer.factors[path]) * product;
-            let rivals = if kind == NodeKind::Parity { all - neighbours } else { all };
+            // Where the sum must be zero, no codeword differs in just one symbol.
+            let rivals = if graph.kind(0, start) == NodeKind::Frozen { all - neighbours } else { all };
             strongest = strongest.max(weight);
             strongest_rival = strongest_rival.max(weight * rivals);
             self.shortlist.offer(weight, path, 0);

@@ -92,9 +92,9 @@ impl Layers {
         }
     }
 
-    /// See [`Channel::tempering`].
-    pub fn tempering(&self, word: &[u16]) -> Option<f32> {
-        self.channel.tempering(&self.rows, &self.at.last()?.hard, word)
+    /// ln P(the frame's hard decisions | y).
+    pub fn log_posterior_of_hard(&self) -> f64 {
+        self.channel.log_posterior_of_hard(&self.rows, &self.at[self.at.len() - 1].hard)
     }
 
     fn is_from_llrs(&self, height: usize) -> bool {

@@ -20,20 +20,19 @@ use crate::list::fast::forks::Forks;
 use crate::list::fast::layers::Layers;
 use crate::list::paths::Paths;
 use crate::list::search::{Limits, Search, Weighed};
+use crate::rescaling::Overconfidence;
 use crate::shortlist::Pruning;
 
 pub(crate) struct FastList {
     graph: Graph,
     layers: Layers,
     forks: Forks,
-    /// The word of the best path, from the first pass over the loaded frame that left one. A later pass may leave none.
-    first_word: Vec<u16>,
 }
 
 impl FastList {
     pub fn new(code: &Code, size: usize, level: SimdLevel) -> Self {
         let (layers, forks) = (Layers::new(code, size, level), Forks::new(code, size));
-        Self { graph: Graph::new(code), layers, forks, first_word: Vec::with_capacity(code.n()) }
+        Self { graph: Graph::new(code), layers, forks }
     }
 
     pub fn memory(code: &Code, size: usize) -> u64 {
@@ -44,9 +43,6 @@ impl FastList {
     fn pass(&mut self, limits: Limits, weighs: bool) -> Weighed {
         self.forks.restart(limits, weighs);
         self.node(self.graph.stages, 0);
-        if self.first_word.is_empty() && self.forks.paths.count() > 0 {
-            self.first_word.extend_from_slice(self.forks.paths.root_word(0));
-        }
         self.forks.report()
     }
 
@@ -91,7 +87,6 @@ impl FastList {
 impl Search for FastList {
     fn load(&mut self, _input: Soft<'_>, frame: Frame<'_>) {
         self.layers.load(frame);
-        self.first_word.clear();
     }
 
     fn search(&mut self, size: usize, pruning: Pruning, floor: f64) -> u64 {
@@ -102,8 +97,8 @@ impl Search for FastList {
         Some(self.pass(limits, true))
     }
 
-    fn tempering(&self) -> Option<f32> {
-        self.layers.tempering(&self.first_word)
+    fn tempering(&self, test: Overconfidence, metric: f64) -> Option<f32> {
+        test.after_search(metric, || self.layers.log_posterior_of_hard())
     }
 
     fn metrics(&self) -> &[f64] {

@@ -6,7 +6,7 @@ use fec_core::{DecodeError, Soft};
 use nb_polar_code::Code;
 
 use crate::error::other;
-use crate::list::unseen::LogSum;
+use crate::log_sum::LogSum;
 
 /// No log-likelihood counts for more, so that infinities can be added and subtracted.
 const LOG_LIMIT: f64 = 1e9;
@@ -25,6 +25,11 @@ impl Group<'_> {
             sum.add(self.of(value), 1.0);
         }
         sum.ln()
+    }
+
+    /// Of the value that the first of these `bits` make.
+    fn of_sent(&self, bits: &[u8]) -> f64 {
+        self.of(bits[..self.bits].iter().fold(0, |value, &bit| value << 1 | usize::from(bit)))
     }
 
     fn of(&self, value: usize) -> f64 {
@@ -61,9 +66,15 @@ pub(crate) fn log_weight(code: &Code, input: Soft<'_>, codeword: &[u8]) -> Resul
     // Each punctured bit is as likely 0 as 1.
     let mut log = -LN_2 * (unshortened_bits - code.length()) as f64;
     for_each_group(code, input, |first, group| {
-        let value = codeword[first..][..group.bits].iter().fold(0, |value, &bit| value << 1 | usize::from(bit));
-        log += group.of(value) - group.log_sum(|_| true);
+        log += group.of_sent(&codeword[first..]) - group.log_sum(|_| true);
     })?;
+    Ok(log)
+}
+
+/// ln p(y | `codeword`), plus a constant of the frame.
+pub(crate) fn log_likelihood(code: &Code, input: Soft<'_>, codeword: &[u8]) -> Result<f64, DecodeError> {
+    let mut log = 0.0;
+    for_each_group(code, input, |first, group| log += group.of_sent(&codeword[first..]))?;
     Ok(log)
 }
 

@@ -1,0 +1,73 @@
+//! Frames that `f32` cannot resolve as they are. No decoder may make more errors on them than its twin, which can.
+
+use nb_polar_code::{Code, Crc};
+use nb_polar_decode::Soft;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::support::*;
+
+/// A code whose free symbols have at least `least_ones` ones in their index. Few make a high rate, and long check nodes.
+fn reed_muller(q: usize, n: usize, least_ones: u32) -> Code {
+    let info_bits: Vec<u8> = (0..n).map(|i| u8::from(i.count_ones() >= least_ones) * q.ilog2() as u8).collect();
+    small_code(q, &info_bits, 2)
+}
+
+fn scaled_frames(code: &Code, snr_db: f64, scale: f32, count: usize) -> Vec<Frame> {
+    let scaled = |frame: Frame| Frame { llrs: frame.llrs.iter().map(|llr| scale * llr).collect(), ..frame };
+    frames(code, snr_db, 7).take(count).map(scaled).collect()
+}
+
+fn errors(code: &Code, decoder: &str, pool: &[Frame]) -> usize {
+    let mut decoder = build(code, decoder);
+    pool.iter().filter(|frame| frame.decode(&mut *decoder).0 != frame.message).count()
+}
+
+#[test]
+fn a_tenth_of_the_llrs_costs_few_errors_from_any_kind_of_input() {
+    let code = reed_muller(16, 128, 3).to_builder().crc(Crc::standard(6).unwrap()).build().unwrap();
+    let pool = scaled_frames(&code, 7.0, 0.1, 20);
+    assert!(errors(&code, "sc:exact=true", &pool) >= 5);
+    for text in EVERY_ALGORITHM {
+        let (mut decoder, mut wrong) = (build(&code, text), 0);
+        for frame in &pool {
+            let logs = frame.symbol_logs(4);
+            let linear: Vec<f32> = logs.iter().map(|log| log.exp()).collect();
+            let inputs =
+                [Soft::BitLlrs(&frame.llrs), Soft::SymbolLogLikelihoods(&logs), Soft::SymbolLikelihoods(&linear)];
+            wrong +=
+                inputs.into_iter().filter(|&input| frame.decode_from(input, &mut *decoder).0 != frame.message).count();
+        }
+        assert!(wrong <= 3, "{text}: {wrong} errors");
+    }
+}
+
+#[test]
+fn eight_times_the_llrs_cost_no_more_errors_than_the_twin_at_the_highest_and_lowest_rates() {
+    // At the lowest rate nothing is transformed, so the twin is as good as with true LLRs. There bytes would saturate.
+    let (parity, repetition) = (reed_muller(16, 8, 1), small_code(256, &[0, 0, 0, 0, 0, 0, 8, 8], 2));
+    for (code, snr, text) in [(&parity, 7.0, "bp"), (&parity, 4.0, "sco"), (&repetition, 0.0, "sc")] {
+        let pool = scaled_frames(code, snr, 8.0, 2000);
+        let (fast, twin) = (errors(code, text, &pool), errors(code, &exact(text), &pool));
+        assert!(twin >= 50 && fast * 100 <= twin * 102, "{text}: {fast} errors against {twin}");
+    }
+}
+
+/// Here each wrong symbol is sure of itself, as overconfident LLRs are, and half the LLRs would defeat BP.
+#[test]
+fn a_false_alarm_on_a_symmetric_channel_costs_no_errors() {
+    const P: f64 = 0.06;
+    let (code, mut rng) = (reed_muller(64, 32, 3), ChaCha8Rng::seed_from_u64(1));
+    let (mut decoders, mut wrong) = (["bp", "bp:exact=true"].map(|text| build(&code, text)), [0; 2]);
+    for frame in frames(&code, 0.0, 8).take(300) {
+        let mut rows = vec![(P / 63.0) as f32; 32 * 64];
+        for (row, bits) in rows.chunks_mut(64).zip(encode(&code, &frame.message).chunks(6)) {
+            let sent = bits.iter().fold(0, |symbol, &bit| symbol << 1 | usize::from(bit));
+            row[sent ^ if rng.random_bool(P) { rng.random_range(1..64) } else { 0 }] = (1.0 - P) as f32;
+        }
+        for (decoder, wrong) in decoders.iter_mut().zip(&mut wrong) {
+            *wrong += usize::from(frame.decode_from(Soft::SymbolLikelihoods(&rows), &mut **decoder).0 != frame.message);
+        }
+    }
+    assert!(wrong[0] <= wrong[1] + 1, "{wrong:?}");
+}
