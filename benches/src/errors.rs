@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use nb_polar_code::{Code, Encoder};
-use nb_polar_decode::{Decoder, DecoderSpec, Soft};
+use nb_polar_decode::{DecoderSpec, Soft};
 use qary_channel::{FrameRng, Received};
 
 /// One point of the comparison.
@@ -19,8 +19,22 @@ pub struct Case<'a> {
     pub scale: f32,
     /// How many frames are sent.
     pub frames: u64,
-    /// Whether the twin decodes every frame, or only those that the fast decoder gets wrong.
-    pub is_full: bool,
+    /// The frames that the twin decodes.
+    pub twin: Twin,
+}
+
+/// On which frames the twin runs. It is some 50 times slower, so at low error rates it gets only some. Its count is then
+/// a lower bound, which can only overstate the fast decoder's excess.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Twin {
+    /// Every frame.
+    All,
+    /// Those that the fast decoder gets wrong.
+    Failed,
+    /// Those too on which SC-flip needs more than one pass. The twin's flips may take another way there.
+    Flipped,
+    /// Those that the fast decoder gets wrong, and one in 50 of the others. That serves where the twin is far worse.
+    Sampled,
 }
 
 /// Wrong frames.
@@ -47,12 +61,19 @@ impl Case<'_> {
             encoder.encode(&message, &mut codeword)?;
             channel.transmit(&codeword, code.field().bits(), snr, &mut rng, &mut received)?;
             let soft = scale(received.soft(), self.scale, &mut scaled);
-            let mut fails = |decoder: &mut dyn Decoder| {
-                decoder.decode_with_genie(soft, &message, &mut decoded).map(|_| decoded != message)
-            };
-            let fast_fails = fails(&mut *fast)?;
+            let outcome = fast.decode_with_genie(soft, &message, &mut decoded)?;
+            let fast_fails = decoded != message;
             errors.fast += u64::from(fast_fails);
-            errors.exact += u64::from((fast_fails || self.is_full) && fails(&mut *exact)?);
+            let is_chosen = match self.twin {
+                Twin::All => true,
+                Twin::Failed => false,
+                Twin::Flipped => outcome.work > 1,
+                Twin::Sampled => frame % 50 == 0,
+            };
+            if fast_fails || is_chosen {
+                exact.decode_with_genie(soft, &message, &mut decoded)?;
+                errors.exact += u64::from(decoded != message);
+            }
         }
         Ok(errors)
     }

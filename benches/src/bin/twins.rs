@@ -3,16 +3,8 @@
 //! Arguments choose rows by their number, from 1. With none, all are run.
 
 use anyhow::Result;
-use benches::errors::Case;
-
-/// On which frames the twin runs. It is some 50 times slower, so at low error rates it gets only the frames that the
-/// fast decoder fails. Its count is then a lower bound, which can only overstate the fast decoder's excess.
-#[derive(Clone, Copy, PartialEq)]
-enum Twin {
-    All,
-    Failed,
-}
-use Twin::{All, Failed};
+use benches::errors::Twin::{All, Failed, Flipped, Sampled};
+use benches::errors::{Case, Twin};
 
 const PRUNED: &str = "scl:list=32,delta1=1e-6,delta2=1e-5";
 const QAM: &str = "qam:order=256";
@@ -21,45 +13,53 @@ const QAM: &str = "qam:order=256";
 const ROWS: &[(&str, &str, &str, f64, f32, u64, Twin)] = &[
     ("sc", "paper", "bpsk", 1.5, 1.0, 3_000, All),
     ("sc", "paper", "bpsk", 2.25, 1.0, 100_000, Failed),
-    ("sc", "paper", "bpsk", 3.15, 1.0, 4_000_000, Failed),
-    ("sc", "gf256_low_rate", "bpsk", -0.75, 1.0, 2_000_000, Failed),
+    ("sc", "paper", "bpsk", 3.15, 1.0, 3_000_000, Failed),
+    ("sc", "tuned-sc", "bpsk", 2.6, 1.0, 2_000_000, Failed),
+    ("sc", "gf256_low_rate", "bpsk", -0.7, 1.0, 2_000_000, Failed),
     ("sc", "gf16_high_rate", "bpsk", 8.1, 1.0, 2_000_000, Failed),
     ("sc", "gf64_n256", "bpsk", 2.8, 1.0, 1_000_000, Failed),
-    ("sc", "gf64_n16", "bpsk", 5.4, 1.0, 5_000_000, Failed),
-    ("sc", "ccsk_gf64_n64", "ccsk", -7.6, 1.0, 3_000_000, Failed),
-    ("sc", "qam_gf256_n128", QAM, 16.2, 1.0, 500_000, Failed),
-    ("sc", "gf64_n16", "ask:order=8", 15.5, 1.0, 1_000_000, Failed),
-    ("sc", "gf64_n16", "bpsk:fading=rayleigh", 9.5, 1.0, 2_000_000, Failed),
-    ("sc", "gf64_n16", "bsc", 0.012, 1.0, 2_000_000, All),
-    ("sc", "gf64_n16", "bsc", 0.045, 1.0, 50_000, All),
-    ("sc", "gf64_n16", "bec", 0.33, 1.0, 50_000, All),
-    ("sc", "gf64_n16", "qsc", 0.08, 1.0, 50_000, All),
-    ("sc", "gf64_n16", "qec", 0.2, 1.0, 100_000, All),
-    ("sc", "paper", "bpsk", 4.5, 0.1, 4_000, All),
-    ("sc", "ccsk_gf64_n64", "ccsk", -7.0, 0.1, 20_000, All),
-    ("sc", "gf64_n16", "bpsk", 6.0, 0.1, 50_000, All),
-    ("sc", "paper", "bpsk", 1.7, 2.0, 5_000, All),
-    ("sc", "paper", "bpsk", 1.9, 8.0, 1_000, All),
-    ("sc", "ccsk_gf64_n64", "ccsk", -9.0, 8.0, 10_000, All),
-    ("sc", "gf64_n16", "bpsk", 5.4, 8.0, 50_000, All),
-    ("sc", "gf2_n256", "bpsk", 5.0, 1.0, 5_000_000, Failed),
-    ("sc", "gf2_n256", "bsc", 0.045, 1.0, 20_000, All),
-    ("sc", "gf2_n256", "bpsk", 3.5, 0.1, 10_000, All),
-    ("sc", "gf2_n256", "bpsk", 2.5, 8.0, 30_000, All),
-    ("scl:list=8", "gf2_n256", "bpsk", 3.8, 1.0, 1_000_000, Failed),
-    ("scl:list=4", "gf64_n16", "bpsk", 5.0, 1.0, 2_000_000, Failed),
-    ("scl:list=4", "gf64_n16", "bpsk", 4.0, 0.1, 10_000, All),
-    ("scl:list=4", "gf64_n16", "bpsk", 3.0, 8.0, 10_000, All),
-    (PRUNED, "paper-crc16", "bpsk", 1.75, 1.0, 50_000, Failed),
-    ("scl:list=32,adaptive=true", "paper-crc16", "bpsk", 1.75, 1.0, 50_000, Failed),
-    ("scf:flips=50", "paper-crc16", "bpsk", 1.95, 1.0, 50_000, Failed),
-    ("sco", "paper-crc16", "bpsk", 1.95, 1.0, 50_000, Failed),
-    ("bp:iterations=20", "paper", "bpsk", 1.7, 1.0, 5_000, Failed),
     ("sc", "gf64_n512", "bpsk", 1.9, 1.0, 60_000, Failed),
     ("sc", "gf256_n512", "bpsk", 1.6, 1.0, 20_000, Failed),
-    ("scl:list=8", "gf2_n256", "bpsk", 2.0, 0.1, 2_000, All),
-    ("scl:list=8", "gf2_n256", "bpsk", 2.0, 8.0, 2_000, All),
-    ("bp", "gf64_n16", "bpsk", 3.0, 8.0, 1_000, All),
+    ("sc", "gf64_n16", "bpsk", 5.4, 1.0, 5_000_000, Failed),
+    ("sc", "gf2_n256", "bpsk", 5.0, 1.0, 5_000_000, Failed),
+    ("sc", "ccsk_gf64_n64", "ccsk", -7.5, 1.0, 3_000_000, Failed),
+    ("sc", "qam_gf256_n128", QAM, 15.52, 1.0, 200_000, Failed),
+    ("sc", "qam_gf256_n128", QAM, 17.6, 1.0, 2_000_000, Failed),
+    ("sc", "gf64_n16", "ask:order=8", 16.6, 1.0, 5_000_000, Failed),
+    ("sc", "gf64_n16", "bpsk:fading=rayleigh", 9.5, 1.0, 5_000_000, Failed),
+    ("sc", "gf64_n16", "bsc", 0.045, 1.0, 50_000, All),
+    ("sc", "gf64_n16", "bsc", 0.009, 1.0, 5_000_000, All),
+    ("sc", "gf64_n16", "bec", 0.33, 1.0, 50_000, All),
+    ("sc", "gf64_n16", "bec", 0.14, 1.0, 5_000_000, All),
+    ("sc", "gf64_n16", "qsc", 0.08, 1.0, 50_000, All),
+    ("sc", "gf64_n16", "qsc", 0.004, 1.0, 5_000_000, All),
+    ("sc", "gf64_n16", "qec", 0.2, 1.0, 100_000, All),
+    ("sc", "gf64_n16", "qec", 0.02, 1.0, 5_000_000, All),
+    ("scl:list=4", "gf64_n16", "bpsk", 5.0, 1.0, 2_000_000, Failed),
+    ("scl:list=8", "gf2_n256", "bpsk", 4.0, 1.0, 2_000_000, Failed),
+    (PRUNED, "paper-crc16", "bpsk", 2.25, 1.0, 1_000_000, Failed),
+    ("scl:list=32,adaptive=true", "paper-crc16", "bpsk", 2.25, 1.0, 1_000_000, Failed),
+    ("scf:flips=50", "paper-crc16", "bpsk", 2.5, 1.0, 5_000_000, Flipped),
+    ("sco", "paper-crc16", "bpsk", 2.45, 1.0, 1_000_000, Failed),
+    ("bp", "paper", "bpsk", 1.7, 1.0, 5_000, Failed),
+    ("bp", "gf64_n16", "bpsk", 5.2, 1.0, 3_000_000, Failed),
+    ("bp", "gf64_n16", "qsc", 0.05, 1.0, 20_000, All),
+    ("sc", "paper", "bpsk", 3.1, 0.1, 1_000_000, Sampled),
+    ("sc", "gf256_low_rate", "bpsk", -0.7, 0.1, 1_000_000, Sampled),
+    ("sc", "gf16_high_rate", "bpsk", 8.1, 0.1, 1_000_000, Sampled),
+    ("sc", "ccsk_gf64_n64", "ccsk", -7.5, 0.1, 1_000_000, Sampled),
+    ("sc", "gf2_n256", "bpsk", 5.5, 0.1, 3_000_000, Failed),
+    ("scl:list=4", "gf64_n16", "bpsk", 4.8, 0.1, 1_000_000, Sampled),
+    ("scl:list=8", "gf2_n256", "bpsk", 4.3, 0.1, 1_000_000, Sampled),
+    ("bp", "gf64_n16", "bpsk", 5.2, 0.1, 1_000_000, Sampled),
+    ("sc", "paper", "bpsk", 3.1, 8.0, 1_000_000, Sampled),
+    ("sc", "gf256_low_rate", "bpsk", -0.5, 8.0, 500_000, Sampled),
+    ("sc", "gf16_high_rate", "bpsk", 8.1, 8.0, 1_000_000, Sampled),
+    ("sc", "ccsk_gf64_n64", "ccsk", -7.4, 8.0, 1_000_000, Sampled),
+    ("sc", "gf2_n256", "bpsk", 4.8, 8.0, 3_000_000, Sampled),
+    ("scl:list=4", "gf64_n16", "bpsk", 4.8, 8.0, 1_000_000, Sampled),
+    ("scl:list=8", "gf2_n256", "bpsk", 3.9, 8.0, 1_000_000, Sampled),
+    ("bp", "gf64_n16", "bpsk", 5.5, 8.0, 1_000_000, Sampled),
 ];
 
 fn main() -> Result<()> {
@@ -69,7 +69,7 @@ fn main() -> Result<()> {
     for (number, &(decoder, name, channel, setting, scale, frames, twin)) in (1..).zip(ROWS) {
         if chosen.is_empty() || chosen.contains(&number) {
             let code = &benches::code(name)?;
-            let errors = Case { code, decoder, channel, setting, scale, frames, is_full: twin == All }.count()?;
+            let errors = Case { code, decoder, channel, setting, scale, frames, twin }.count()?;
             let (fast, exact, sign) = (errors.fast, errors.exact, if twin == All { "" } else { "≥ " });
             print!(
                 "| {number} | `{decoder}` | `{name}` | `{channel}` | {setting} | {scale} | {frames:.0e} | ",

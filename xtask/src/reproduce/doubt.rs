@@ -152,7 +152,8 @@ fn rejection(job: &Job) -> Result<()> {
             }
         }
         let label = format!("{name}, no CRC, reject=0.5 to 5e-4");
-        let with_crc = Series::measured(format!("{name}, CRC of 2, 4, 6 and 8 bits"), by_crc).variant_of(&label);
+        let with_crc =
+            Series::measured(format!("{name}, CRC of 2, 4, 6 and 8 bits"), by_crc).variant_of(&label).without_line();
         panel.extend([Series::measured(&label, by_doubt), with_crc]);
     }
     let about = format!("(128, 64) over GF(256), BPSK at {SNR_DB} dB; each code is designed for its CRC and decoder");

@@ -74,6 +74,8 @@ pub(super) fn cheap_entries<S: Simd, V: Vector<S>, const Q: usize>(
 fn cheap_symbols<S: Simd, V: Vector<S>, const Q: usize>(vector: impl Fn(usize) -> V, limit: u8) -> (u32, u8) {
     let (mut count, mut all_words, mut start) = (0, 0, 0);
     for word in 0..Q.div_ceil(64) {
+        // A reference to the closure would be called through a shim that lacks the instruction set.
+        #[allow(clippy::redundant_closure)]
         let cheap = cheap_entries::<S, V, Q>(inlined!(|i| vector(i)), word, limit);
         (count, all_words) = (count + cheap.count_ones(), all_words | cheap);
         start |= u32::from(cheap != 0) * 64 * word as u32;

@@ -25,6 +25,8 @@ pub struct BitLayer {
     field_bits: usize,
     vectors: usize,
     frame: Frame,
+    /// If not, their place holds the odds, with the signs of the LLRs.
+    has_biases: bool,
     /// The LLRs, padded with certain zeros for fields smaller than a vector, and up to a whole vector.
     padded: Vec<f32>,
     /// The hard decisions, eight to a byte.
@@ -129,6 +131,7 @@ impl BitLayer {
                 biases: plane(),
                 received: vec![0; scales.len()],
             },
+            has_biases: false,
             padded: vec![LLR_LIMIT; length],
             signs: vec![0; length.next_multiple_of(32) / 8],
             hard: vec![0; scales.len()],
@@ -151,19 +154,26 @@ impl BitLayer {
         };
         let (llrs, Frame { odds, biases, .. }) = (llrs.as_chunks().0, &mut self.frame);
         let (odds, biases, signs) = (odds.as_chunks_mut().0, biases.as_chunks_mut().0, self.signs.as_chunks_mut().0);
-        // Two loops with short chains overlap better than one with a long chain.
         dispatch!(self.level.to_fearless(), simd => {
-            for ((llrs, odds), signs) in llrs.iter().zip(odds.iter_mut()).zip(signs) {
+            for (((llrs, odds), biases), signs) in llrs.iter().zip(odds).zip(biases).zip(signs) {
                 let llrs = f32x16::load_array_ref(simd, llrs);
-                exp((-llrs.abs()).max(-LLR_LIMIT)).store_array(odds);
+                let magnitudes = exp((-llrs.abs()).max(-LLR_LIMIT));
+                magnitudes.store_array(odds);
+                magnitudes.copysign(llrs).store_array(biases);
                 *signs = (llrs.simd_lt(0.0).to_bitmask() as u16).to_le_bytes();
             }
-            for ((llrs, odds), biases) in llrs.iter().zip(odds.iter()).zip(biases) {
-                let odds = f32x16::load_array_ref(simd, odds);
-                ((1.0 - odds) / (1.0 + odds)).copysign(f32x16::load_array_ref(simd, llrs)).store_array(biases);
-            }
         });
+        self.has_biases = false;
         specialized!(self.level, self.vectors, |_simd, vectors| self.decide(bits_for(vectors)));
+    }
+
+    /// A clean frame needs no check node, and so is spared these divisions.
+    fn make_biases(&mut self) {
+        dispatch!(self.level.to_fearless(), simd => for biases in self.frame.biases.as_chunks_mut().0 {
+            let signed_odds = f32x16::load_array_ref(simd, biases);
+            ((1.0 - signed_odds.abs()) / (1.0 + signed_odds.abs())).copysign(signed_odds).store_array(biases);
+        });
+        self.has_biases = true;
     }
 
     #[inline(always)]
@@ -189,16 +199,21 @@ impl BitLayer {
 
     /// The PMFs here have a peak of 1. This is the logarithm of the product of their totals.
     pub fn log_totals(&self) -> f64 {
-        let log_product = |odds: &[f32]| {
+        self.totals().map(f64::ln).sum()
+    }
+
+    /// That product, in parts that are each below 1e155.
+    #[inline]
+    pub fn totals(&self) -> impl Iterator<Item = f64> {
+        // Each factor is at most 2.
+        self.frame.odds.chunks(512).map(|odds| {
             let mut products = [1.0f32; EXP_LANES];
             for odds in odds.as_chunks::<EXP_LANES>().0 {
                 (0..EXP_LANES).for_each(|lane| products[lane] *= 1.0 + odds[lane]);
             }
             let fours = products.as_chunks::<4>().0.iter().map(|four| four.map(f64::from));
-            fours.map(|[a, b, c, d]| (a * b) * (c * d)).product::<f64>().ln()
-        };
-        // Each factor is at most 2, so these chunks cannot overflow.
-        self.frame.odds.chunks(512).map(log_product).sum()
+            fours.map(|[a, b, c, d]| (a * b) * (c * d)).product()
+        })
     }
 
     /// Entry `x` of the PMF of `position`, whose peak is 1. It is 0 where an `f32` is too coarse.
@@ -239,6 +254,9 @@ impl BitLayer {
 
     /// Like [`Rows::check`], with `a` and `b` positions of the frame.
     pub fn check(&mut self, rows: &mut Rows, Batch { a, b, out, mask }: Batch) {
+        if !self.has_biases {
+            self.make_biases();
+        }
         specialized!(self.level, rows.vectors, |simd, vectors| {
             let (view, [a_tables, b_tables]) = (rows.view(simd, vectors), &mut *self.tables);
             let (a, b) =

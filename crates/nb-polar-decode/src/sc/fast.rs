@@ -17,7 +17,7 @@ use nb_msgpass::SimdLevel;
 use nb_msgpass::rows::{Batch, Rows, hard};
 use nb_polar_code::{Code, xor_combine, xor_transform};
 
-use super::tree::Tree;
+use super::tree::{Tree, likeliest_allowed};
 use crate::frame::Frame;
 use crate::graph::{Channel, Domain, Graph, NodeKind, Source, batches};
 use crate::rescaling::Overconfidence;
@@ -30,6 +30,17 @@ fn first_row(height: usize, domain: Domain) -> usize {
 /// The first of the 64-row masks of `height`.
 fn first_mask(height: usize) -> usize {
     if height < 6 { height } else { 5 + (1 << (height - 6)) }
+}
+
+/// Lowers all of these values but the best: to nothing if most of them come near it, and otherwise tenfold.
+fn discount_rivals(allowed: &mut [f32]) {
+    const NEAR: f32 = 0.01;
+    const FEW: usize = 8;
+    let best = usize::from(likeliest_allowed(allowed, allowed.len().ilog2() as u8));
+    let peak = allowed[best];
+    let is_flat = allowed.iter().filter(|&&p| p > NEAR * peak).count() > FEW.max(allowed.len() / 2);
+    allowed.iter_mut().for_each(|p| *p *= if is_flat { 0.0 } else { 0.1 });
+    allowed[best] = peak;
 }
 
 /// How a guided pass treats a node.
@@ -63,6 +74,8 @@ pub(crate) struct FastTree {
     pmf: Vec<f32>,
     /// A *clash* is one over the probability of a row's best value, where two sources meet. This is the frame's largest.
     worst_clash: f32,
+    /// Past this clash, `inspect` takes close rivals for artefacts of rounding.
+    lost_clash: f32,
 }
 
 impl FastTree {
@@ -80,8 +93,18 @@ impl FastTree {
             wanted_before: vec![0; n + 1],
             pmf: vec![0.0; order],
             worst_clash: 1.0,
+            lost_clash: f32::INFINITY,
             graph,
         }
+    }
+
+    /// A tree whose `inspect` hides false ties, for SC-flip, which would spend all its flips on them.
+    ///
+    /// After a wrong decision, unresolved clashes leave rows with two equal peaks, and a sum of many such rows is flat.
+    /// A tie of a few values is only discounted, since a flip may well settle it.
+    pub fn without_false_ties(self) -> Self {
+        // Two flat rows clash by q² without any conflict.
+        Self { lost_clash: 15.0 * self.pmf.len().max(256).pow(2) as f32, ..self }
     }
 
     pub fn memory(code: &Code) -> u64 {
@@ -245,6 +268,9 @@ impl FastTree {
             self.rows.normalize(row, 1);
             let (entries, scale) = (self.rows.entries(row), self.rows.scale(row));
             self.pmf.iter_mut().zip(values).for_each(|(p, &x)| *p = entries[usize::from(x)] * scale);
+            if self.worst_clash > self.lost_clash {
+                discount_rivals(&mut self.pmf[..1 << self.graph.code.info_bits()[start]]);
+            }
             self.word[start] = values[usize::from(decide(start, &self.pmf))];
         } else {
             self.guided(height - 1, start, step, decide);
@@ -283,6 +309,8 @@ impl Tree for FastTree {
     }
 
     fn inspect(&mut self, u: &mut [u16], wanted: impl Fn(usize) -> bool, mut decide: impl FnMut(usize, &[f32]) -> u16) {
+        // This pass meets the clashes again, each in its turn.
+        self.worst_clash = 1.0;
         self.graph.scale_inputs(u, &mut self.given);
         for i in 0..u.len() {
             self.wanted_before[i + 1] = self.wanted_before[i] + u32::from(wanted(i));

@@ -32,7 +32,8 @@ pub(crate) struct ScDecoder<T> {
 impl ScDecoder<FastTree> {
     /// The whole fast path. After a frame that fails its CRC, `tree` holds that frame.
     pub fn fast(code: &Code, level: SimdLevel) -> Self {
-        Self { first_try: FirstTry::new(code, level), ..Self::floats(code, level) }
+        let floats = Self::floats(code, level);
+        Self { first_try: FirstTry::new(code, level), tree: floats.tree.without_false_ties(), ..floats }
     }
 
     /// The fast path without bytes.

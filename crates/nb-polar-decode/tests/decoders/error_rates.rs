@@ -1,5 +1,8 @@
 //! The fast paths against the error counts of an independent implementation.
 
+use fec_core::{FrameRng, Snr};
+use nb_polar_code::Code;
+
 use crate::support::*;
 
 /// Each point runs until about this many errors are expected.
@@ -56,5 +59,22 @@ fn sc_decides_a_clash_between_values_that_are_both_below_1e_8() {
         }
         assert_eq!(frame.decode(&mut *twin).0, frame.message);
         assert_eq!(frame.decode(&mut *fast).0, frame.message);
+    }
+}
+
+/// In these frames of a simulation, `f32` makes a symbol after the wrong one flat, which gives it 255 strong rivals.
+#[test]
+fn sc_flip_spends_no_flips_on_ties_that_rounding_made() {
+    let (code, snr) = (Code::preset("paper-crc16").unwrap(), Snr::from_db(2.5).unwrap());
+    for index in [468_530, 1_837_203, 2_361_431] {
+        let (mut rng, mut message, mut llrs) = (FrameRng::new(1, snr, index), vec![0; code.k()], vec![0.0; 1024]);
+        rng.fill_bits(&mut message);
+        rng.fill_normal(&mut llrs);
+        for (llr, bit) in llrs.iter_mut().zip(encode(&code, &message)) {
+            *llr = (2.0 * snr.linear() * (1.0 - 2.0 * f64::from(bit) + snr.sigma() * f64::from(*llr))) as f32;
+        }
+        let frame = Frame { message, llrs };
+        assert_ne!(frame.decode(&mut *build(&code, "sc")).0, frame.message);
+        assert_eq!(frame.decode(&mut *build(&code, "scf:flips=50")).0, frame.message, "frame {index}");
     }
 }

@@ -16,11 +16,6 @@ pub(super) struct Factor {
 impl Factor {
     pub const ONE: Self = Self { mantissa: 1.0, exponent: 0 };
 
-    pub fn from_ln(log: f64) -> Self {
-        let exponent = (log / LN_2) as i64;
-        Self::new((log - exponent as f64 * LN_2).exp(), exponent)
-    }
-
     /// `value`·2^`exponent`, for a positive value in the normal range of `f64`.
     #[inline]
     fn new(value: f64, exponent: i64) -> Self {
@@ -29,13 +24,13 @@ impl Factor {
         Self { mantissa, exponent: exponent + (bits >> FRACTION_BITS) as i64 - BIAS }
     }
 
-    /// This times all the `values`, which are positive.
+    /// This times all the `values`, which lie between 1e-155 and 1e155.
     #[inline]
-    pub fn times(self, values: impl Iterator<Item = f32>) -> Self {
+    pub fn times(self, values: impl Iterator<Item = impl Into<f64>>) -> Self {
         let Self { mut mantissa, mut exponent } = self;
         for value in values {
-            mantissa *= f64::from(value);
-            if !(1e-250..1e250).contains(&mantissa) {
+            mantissa *= value.into();
+            if !(1e-150..1e150).contains(&mantissa) {
                 Self { mantissa, exponent } = Self::new(mantissa, exponent);
             }
         }
@@ -78,8 +73,8 @@ mod tests {
     fn factors_agree_with_logarithms_far_beyond_the_range_of_floats() {
         let ln = |factor: Factor| Unit::of(&[factor]).ln() + Unit::of(&[factor]).count(factor).ln();
         let (small, large) = ([3e-30f32; 100], [7e35f32; 100]);
-        let factor = Factor::from_ln(-5000.3).times(small.into_iter()).over(Factor::ONE.times(large.into_iter()));
-        assert!((ln(factor) - (-5000.3 + 100.0 * (f64::from(small[0]) / f64::from(large[0])).ln())).abs() < 1e-9);
+        let factor = Factor::ONE.times(small.into_iter()).over(Factor::ONE.times(large.into_iter()));
+        assert!((ln(factor) - 100.0 * (f64::from(small[0]) / f64::from(large[0])).ln()).abs() < 1e-9);
 
         let factors = [factor, factor.times([0.125].into_iter()), factor.times(small.into_iter())];
         let [first, second, third] = factors.map(|factor| Unit::of(&factors).count(factor));

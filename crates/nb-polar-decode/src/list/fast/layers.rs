@@ -86,7 +86,8 @@ impl Layers {
         let root = self.at.last_mut().expect("a tree has a root");
         root.has_spectra = false;
         self.channel.load(frame, &mut self.rows, &mut root.hard);
-        root.factors[0] = Factor::from_ln(if self.channel.factored { -self.channel.bits.log_totals() } else { 0.0 });
+        let totals = if self.channel.factored { Factor::ONE.times(self.channel.bits.totals()) } else { Factor::ONE };
+        root.factors[0] = Factor::ONE.over(totals);
         if !self.channel.factored {
             batches(root.slots.pool).for_each(|(first, mask)| self.rows.normalize(root.first_pmf + first, mask));
         }
