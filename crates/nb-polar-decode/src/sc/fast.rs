@@ -98,15 +98,6 @@ impl FastTree {
         }
     }
 
-    /// A tree whose `inspect` hides false ties, for SC-flip, which would spend all its flips on them.
-    ///
-    /// After a wrong decision, unresolved clashes leave rows with two equal peaks, and a sum of many such rows is flat.
-    /// A tie of a few values is only discounted, since a flip may well settle it.
-    pub fn without_false_ties(self) -> Self {
-        // Two flat rows clash by q² without any conflict.
-        Self { lost_clash: 15.0 * self.pmf.len().max(256).pow(2) as f32, ..self }
-    }
-
     pub fn memory(code: &Code) -> u64 {
         4 * code.n() as u64 * Rows::row_bytes(code.field().order())
     }
@@ -240,6 +231,18 @@ impl FastTree {
         }
     }
 
+    /// Takes the first inputs as they stand in `u`, and decides the rest.
+    fn decode_after(&mut self, u: &[u16]) {
+        self.graph.scale_inputs(u, &mut self.given);
+        let given = u.len();
+        let step = |_: &Self, start, end| match (start < given, end <= given) {
+            (_, true) => Step::Given,
+            (true, _) => Step::Descend,
+            _ => Step::Decode,
+        };
+        self.guided(self.graph.stages, 0, &step, &mut |_, _| unreachable!("a leaf is either given or decoded"));
+    }
+
     /// Decides a node, entering it only if `step` asks for more than its given symbols.
     fn guided(
         &mut self,
@@ -290,14 +293,14 @@ impl Tree for FastTree {
         self.channel.load(frame, &mut self.rows, &mut self.hard[1 << self.graph.stages..]);
     }
 
+    #[inline]
     fn decode(&mut self, given: usize, u: &mut [u16]) {
-        self.graph.scale_inputs(&u[..given], &mut self.given);
-        let step = |_: &Self, start, end| match (start < given, end <= given) {
-            (_, true) => Step::Given,
-            (true, _) => Step::Descend,
-            _ => Step::Decode,
-        };
-        self.guided(self.graph.stages, 0, &step, &mut |_, _| unreachable!("a leaf is either given or decoded"));
+        if given == 0 {
+            self.word.fill(0);
+            self.decode_node(self.graph.stages, 0);
+        } else {
+            self.decode_after(&u[..given]);
+        }
         hard::copy(&self.word, u);
         xor_transform(u);
         self.graph.unscale_decisions(u);
@@ -306,6 +309,14 @@ impl Tree for FastTree {
     #[inline]
     fn tempering(&self, test: Overconfidence) -> Option<f32> {
         test.after_clash(self.worst_clash, || self.channel.cost(&self.rows, &self.hard[self.word.len()..], &self.word))
+    }
+
+    /// After a wrong decision, unresolved clashes leave rows with two equal peaks, and a sum of many such rows is flat.
+    /// A tie of a few values is only discounted, since a flip may well settle it.
+    #[inline]
+    fn hide_false_ties(&mut self, hides: bool) {
+        // Two flat rows clash by q² without any conflict.
+        self.lost_clash = if hides { 15.0 * self.pmf.len().max(256).pow(2) as f32 } else { f32::INFINITY };
     }
 
     fn inspect(&mut self, u: &mut [u16], wanted: impl Fn(usize) -> bool, mut decide: impl FnMut(usize, &[f32]) -> u16) {

@@ -24,8 +24,9 @@ const ANSWERED_SHARE: f32 = 0.7;
 /// Under fading, bytes give up at a slightly lower entropy than in Gaussian noise.
 const FOR_OTHER_CHANNELS: f32 = 0.96;
 
-/// On a shorter code, bytes gain too little on LLRs.
+/// On a shorter code, or one whose upper limit is lower, bytes gain too little on LLRs.
 const FEWEST_SYMBOLS: usize = 8;
+const FEWEST_BITS: f32 = 4.0;
 
 pub(crate) struct FirstTry {
     tree: ByteTree,
@@ -41,7 +42,8 @@ impl FirstTry {
         let worthwhile = least_entropy(code)..0.0;
         let mut first_try = Self { tree: ByteTree::new(code, level)?, code: code.clone(), level, worthwhile };
         if code.n() >= FEWEST_SYMBOLS {
-            first_try.worthwhile.end = FOR_OTHER_CHANNELS * first_try.rehearse();
+            let most = FOR_OTHER_CHANNELS * first_try.rehearse();
+            first_try.worthwhile.end = if most < FEWEST_BITS { 0.0 } else { most };
         }
         Some(first_try)
     }

@@ -32,8 +32,7 @@ pub(crate) struct ScDecoder<T> {
 impl ScDecoder<FastTree> {
     /// The whole fast path. After a frame that fails its CRC, `tree` holds that frame.
     pub fn fast(code: &Code, level: SimdLevel) -> Self {
-        let floats = Self::floats(code, level);
-        Self { first_try: FirstTry::new(code, level), tree: floats.tree.without_false_ties(), ..floats }
+        Self { first_try: FirstTry::new(code, level), ..Self::floats(code, level) }
     }
 
     /// The fast path without bytes.
@@ -73,7 +72,7 @@ impl<T: Tree> ScDecoder<T> {
     ) -> Result<Option<bool>, DecodeError> {
         DecodeError::require_length("message bits", self.code.k(), message.len())?;
         let mut verdict = None;
-        self.rescaler.decode(
+        let is_scaled = self.rescaler.decode(
             arrival,
             message,
             #[inline(always)]
@@ -85,6 +84,8 @@ impl<T: Tree> ScDecoder<T> {
                 Ok(test.and_then(|test| self.tree.tempering(test)))
             },
         )?;
+        // A tempered frame has few false ties left, and a boosted one is mostly lost either way.
+        self.tree.hide_false_ties(!is_scaled);
         Ok(verdict)
     }
 

@@ -17,6 +17,9 @@ pub(crate) trait Tree: Send {
         None
     }
 
+    /// Whether `inspect` is to hide the ties that only rounding makes. SC-flip would spend all its flips on them.
+    fn hide_false_ties(&mut self, _: bool) {}
+
     /// Has `decide` choose each wanted u_i from P(u_i | y, u before i). The other symbols are taken from `u`.
     fn inspect(
         &mut self,
