@@ -7,6 +7,10 @@
 //! may take any value. Where an open input is more reliable than one that carries a message bit, it gets a copy of that
 //! bit. SC decides the copy first, and the old place becomes a dynamic frozen bit. So the decoder sees an allocation
 //! that suits the longer code (Yuan, Steiner, Prinz and Böcherer, arXiv:1805.07078).
+//!
+//! What a stage sends is fixed for good: the multipliers of those symbols, and the bits of the inputs that reach them. So a
+//! stage that leaves a part of its mother code unsent is designed for two codes at once: itself, and its *sequel*, which
+//! stands for the next stage.
 
 use std::cmp::Reverse;
 
@@ -115,6 +119,22 @@ impl Extension {
         let order: Vec<usize> = earlier.chain(added).collect();
         let runs: Vec<_> = order.chunk_by(|a, b| a + 1 == *b).map(|run| [run[0], run.len()]).collect();
         RateMatching::new(&self.shortened, &punctured).with_sent_order(&runs)
+    }
+
+    /// The sequel of `stage`, which is a draft of this extension. Its allocation is that of `stage`, with no new copies.
+    ///
+    /// It sends the rest of each symbol that `stage` sends in part, and at least half as many bits as `stage` adds. A
+    /// longer sequel would gain by copies, and a design that took no account of them would serve it badly.
+    pub fn sequel(&self, stage: &Code) -> Result<Option<Code>> {
+        let punctured = stage.rate_matching().punctured_bits().iter().map(|&bits| usize::from(bits));
+        let rest_of_symbols: usize = punctured.filter(|&bits| bits < self.r()).sum();
+        let half_a_step = (self.length - self.first.length()) / 2;
+        let length = (self.length + rest_of_symbols.max(half_a_step)).min((self.n - self.shortened.len()) * self.r());
+        if length == self.length {
+            return Ok(None);
+        }
+        let rate_matching = Self::new(stage, length)?.rate_matching(Pattern::PunctureHead);
+        Ok(Some(stage.to_builder().rate_matching(rate_matching).build()?))
     }
 
     /// `builder`, whose allocation is `bits`, with the copies and the order of the message that keep the first code.

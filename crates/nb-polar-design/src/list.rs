@@ -111,6 +111,8 @@ pub(crate) struct ListModel {
     is_precoded: bool,
     /// The mean and the variance of the information that a frame carries about its symbols, in nats.
     information: (f64, f64),
+    /// The model of the code's [sequel](crate::extension), whose cost a design adds to the code's own.
+    pub sequel: Option<Box<Self>>,
 }
 
 impl ListModel {
@@ -167,6 +169,7 @@ impl ListModel {
             easy: (0..BINS).map(bin).filter(|&(_, frames)| frames > 0.0).collect(),
             sc_errors: parts.iter().fold(ErrorTable::zeros(n, r), |all, part| all.join(&part.2, |a, b| a + b)),
             lightest_words,
+            sequel: None,
             is_precoded: experiment.code.precoder().is_some(),
         })
     }
@@ -192,6 +195,10 @@ impl ListModel {
 
     /// What a design minimises: the block error rate, weighted by the time if that depends on the allocation.
     pub fn cost(&self, bits: &[u8], crc: usize) -> f64 {
+        self.own_cost(bits, crc) + self.sequel.as_ref().map_or(0.0, |later| later.own_cost(bits, crc))
+    }
+
+    fn own_cost(&self, bits: &[u8], crc: usize) -> f64 {
         let odds = self.peak_odds(bits);
         let bler = self.estimate(self.decoder, &odds, bits, crc).bler;
         if !self.decoder.doubting {

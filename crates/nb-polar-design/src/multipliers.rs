@@ -12,7 +12,7 @@ use nb_polar_code::Code;
 use crate::allocation::ErrorTable;
 use crate::constants::Constants;
 use crate::cost::entries;
-use crate::descent::{Descent, sweep_work};
+use crate::descent::{Descent, Sloped, sweep_work};
 use crate::error::Result;
 use crate::sampler::Sampler;
 use crate::shape::Shapes;
@@ -78,6 +78,8 @@ pub(crate) fn allow_systematic(code: &Code, mut shapes: Shapes) -> Result<Code> 
 pub(crate) struct Search<'a> {
     /// They must [keep all stages](crate::shape::Keep::All).
     pub shapes: Shapes,
+    /// Those of the code's [sequel](crate::extension), which is to fail as seldom with the same multipliers and bits.
+    pub sequel: Option<Shapes>,
     /// The most bits that each u_i can carry.
     pub room: Vec<u8>,
     /// The positions whose multipliers must stay.
@@ -120,11 +122,21 @@ impl Search<'_> {
         let (room, sweeps) = (&self.room, sweeps(code));
         let extra = extra.min(room.iter().map(|&bits| usize::from(bits)).sum::<usize>() - self.total);
         let shedding = sweeps as usize * 3 / 4;
-        let mut descent = Descent::new(&mut self.shapes, &self.fixed);
+        self.sequel.iter_mut().for_each(|shapes| shapes.load(code));
+        let mut descent = Descent::new([&mut self.shapes].into_iter().chain(&mut self.sequel), &self.fixed);
         for sweep in 0..sweeps {
             self.sampler.report(STEP, sweep, sweeps, sweep_work(code) / 3)?;
             let total = self.total + extra * shedding.saturating_sub(sweep as usize) / shedding.max(1);
-            let (errors, slopes) = predict(descent.shapes);
+            let (mut errors, slopes) = predict(descent.codes[0].shapes);
+            let mut slopes = vec![slopes];
+            if let Some(Sloped { shapes: sequel, .. }) = descent.codes.get(1) {
+                // The two are modelled at different error rates, and are to weigh alike.
+                let (later, least) =
+                    (sequel.errors(), |errors: &ErrorTable| errors.bler(&errors.allocate(total, room)));
+                let weight = least(&errors) / least(&later).max(f64::MIN_POSITIVE);
+                errors = errors.join(&later, |own, later| own + weight * later);
+                slopes.push(sequel.flat_rates.clone().map(|_, rate| weight * rate));
+            }
             descent.sweep(&slopes, &errors.allocate(total, room));
         }
         let field = code.field();

@@ -3,10 +3,13 @@
 //! For SC, the measured error rates go straight into the [knapsack](crate::allocation). For a list, that answer is only
 //! the start: bits then move between symbols, and the CRC grows, for as long as the [list model](crate::list) gains.
 
+use std::ops::Add;
+
 use fec_core::Snr;
 use nb_polar_code::{Code, Crc};
 
 use super::state::{Construction, RACE_BLER, width};
+use crate::allocation::ErrorTable;
 use crate::cost::default_frames;
 use crate::distance::lightest_words;
 use crate::error::Result;
@@ -38,24 +41,39 @@ impl Construction<'_> {
         Ok(snr)
     }
 
+    /// The final allocation also suits the code's sequel, at the SNR where that reaches the target.
     pub(super) fn allocate(&self, code: &Code, snr: Snr, purpose: Purpose, frames: u64) -> Result<Allocation> {
         let (prior, room) = (self.analysis(code, Keep::Last)?.errors(), self.room(code)?);
+        let sequel = if matches!(purpose, Purpose::Allocation) { self.sequel(code)? } else { None };
+        let sequel = sequel.map(|code| self.choose_snr(&code).map(|snr| (code, snr))).transpose()?;
         let Some(list) = self.list else {
-            let experiment = self.experiment(code, snr, purpose);
-            let (errors, worth) = if self.has_few_frames() {
-                experiment.rare_errors(frames, self.total, &prior)?
-            } else {
-                (experiment.errors(frames, self.total)?, frames as f64)
+            let measure = |code: &Code, snr: Snr, prior: &ErrorTable| {
+                let experiment = self.experiment(code, snr, purpose);
+                match self.has_few_frames() {
+                    true => experiment.rare_errors(frames, self.total, prior),
+                    false => Ok((experiment.errors(frames, self.total)?, frames as f64)),
+                }
             };
+            let ((mut errors, worth), mut prior) = (measure(code, snr, &prior)?, prior);
+            if let Some((code, snr)) = &sequel {
+                let later_prior = self.analysis(code, Keep::Last)?.errors();
+                errors = errors.join(&measure(code, *snr, &later_prior)?.0, f64::add);
+                prior = prior.join(&later_prior, f64::add);
+            }
             let bits = errors.allocate_with_prior(worth, &prior, self.total, &room);
             let bler = errors.bler(&bits);
             return Ok(Allocation { bits, crc: self.crcs[0].clone(), bler });
         };
         let most = room.iter().map(|&bits| usize::from(bits)).sum::<usize>();
         // Frames are kept if they are hard for a slightly fuller code, so that they cover all nearby allocations.
-        let fuller = code.to_builder().info_bits(&prior.allocate((self.total + 8).min(most), &room));
-        let fuller = fuller.precoder(self.options.precoder.as_deref()).build()?;
-        let model = self.list_model(self.experiment(&fuller, snr, purpose), frames, list)?;
+        let fuller_bits = prior.allocate((self.total + 8).min(most), &room);
+        let model_of = |code: &Code, snr: Snr| {
+            let fuller =
+                code.to_builder().info_bits(&fuller_bits).precoder(self.options.precoder.as_deref()).build()?;
+            self.list_model(self.experiment(&fuller, snr, purpose), frames, list)
+        };
+        let mut model = model_of(code, snr)?;
+        model.sequel = sequel.map(|(code, snr)| model_of(&code, snr).map(Box::new)).transpose()?;
         let mut bits = prior.allocate(self.total, &room);
         let mut best = (f64::INFINITY, Allocation { bits: bits.clone(), crc: self.crcs[0].clone(), bler: 1.0 });
         for (index, crc) in self.crcs.iter().enumerate() {

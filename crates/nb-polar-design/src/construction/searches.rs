@@ -20,7 +20,16 @@ impl<'a> Construction<'a> {
         let shapes = self.analysis_near(code, snr, Keep::All)?;
         let (mut room, fixed) = (Layout::of(code).room(), self.fixed_multipliers());
         self.extension.iter().for_each(|extension| extension.limit(&mut room));
-        Ok(Search { shapes, room, fixed, total: self.total, constants: self.meter.constants, sampler: self.sampler })
+        let sequel = self.sequel(code)?.map(|code| self.analysis(&code, Keep::All)).transpose()?;
+        Ok(Search {
+            shapes,
+            sequel,
+            room,
+            fixed,
+            total: self.total,
+            constants: self.meter.constants,
+            sampler: self.sampler,
+        })
     }
 
     /// Races `searched`, a second search from its measured error rates, and the best kernels with multipliers and without.

@@ -232,6 +232,14 @@ impl<'a> Construction<'a> {
         Ok(room)
     }
 
+    /// The [next stage](crate::extension) of a HARQ chain, if `code` must suit one too.
+    ///
+    /// A design SNR says nothing of that stage, and so asks for a design of `code` alone.
+    pub fn sequel(&self, code: &Code) -> Result<Option<Code>> {
+        let extension = self.extension.as_ref().filter(|_| self.options.design_snr.is_none());
+        extension.map_or(Ok(None), |extension| extension.sequel(code))
+    }
+
     /// For each code symbol, whether its multiplier must stay as it is.
     pub fn fixed_multipliers(&self) -> Vec<bool> {
         (0..self.n).map(|j| self.extension.as_ref().is_some_and(|extension| extension.is_sent(j))).collect()
@@ -290,9 +298,16 @@ impl<'a> Construction<'a> {
     }
 
     /// Measures one candidate on the noise that all share: its block error rate, and those of its symbols.
+    ///
+    /// The first is for the bits that it would be given, which must suit its sequel too.
     pub fn measure(&mut self, name: &str, code: &Code, snr: Snr, frames: u64) -> Result<(f64, ErrorTable)> {
         let errors = self.experiment(code, snr, Purpose::Race).errors(frames, self.total)?;
-        let bits = errors.allocate(self.total, &self.room(code)?);
+        let mut costs = errors.clone();
+        if let Some(sequel) = self.sequel(code)? {
+            let snr = self.snr_for(&sequel, RACE_BLER)?;
+            costs = costs.join(&self.experiment(&sequel, snr, Purpose::Race).errors(frames, self.total)?, |a, b| a + b);
+        }
+        let bits = costs.allocate(self.total, &self.room(code)?);
         let (code, bler) = (code.to_builder().info_bits(&bits).build()?, errors.bler(&bits));
         self.candidates.push(Candidate { name: name.to_owned(), code, snr, bler });
         Ok((bler, errors))

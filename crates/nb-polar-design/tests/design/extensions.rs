@@ -78,6 +78,19 @@ fn an_extension_decodes_about_as_well_as_a_code_of_its_own() {
 }
 
 #[test]
+fn a_stage_that_sends_parts_of_symbols_suits_the_stage_that_sends_the_rest() {
+    let options = "frames=2000 check-frames=0";
+    let first = design(&format!("q=16 k=96 length=128 {options}")).code;
+    let bler_after = |second: &str| {
+        let second = extend(&first, 160, &format!("pattern=puncture-even {second} {options}")).unwrap();
+        simulate(&extend(&second, 256, options).unwrap(), "sc", "bpsk", db(1.5), 20_000)
+    };
+    // With a design SNR, a stage is designed for itself alone.
+    let (with_sequel, alone) = (bler_after(""), bler_after("design-snr=4.8"));
+    assert!(2.0 * with_sequel < alone, "{with_sequel} against {alone}");
+}
+
+#[test]
 fn symbols_that_are_sent_in_parts_decode_from_likelihoods_as_from_llrs() {
     let first = design(&format!("q=8 length=23 k=14 pattern=puncture-head {QUICK}")).code;
     let code = extend(&first, 38, &format!("pattern=puncture-even {QUICK}")).unwrap();
