@@ -20,7 +20,7 @@ pub(crate) struct Doubt {
     pub is_rescaled: bool,
 }
 
-/// Gives SC `decode_with_doubt` and `reject=`.
+/// Gives `decode_with_doubt` and `reject=` to a decoder that has a referee.
 pub(crate) struct Doubting {
     inner: Box<dyn Decoder>,
     referee: Deferred<Runner<ListEngine>>,

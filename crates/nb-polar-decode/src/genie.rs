@@ -19,40 +19,48 @@ pub(crate) trait Inspect: ScPass + Sync {
     fn inspect(&mut self, given: usize, wanted: &dyn Fn(usize) -> bool, choose: Choose<'_>);
 }
 
+/// The inputs that a message is sent as.
+struct SentInputs {
+    k: usize,
+    encoder: Encoder,
+    u: Vec<u16>,
+}
+
+impl SentInputs {
+    fn new(code: &Code) -> Self {
+        Self { k: code.k(), encoder: Encoder::new(code), u: vec![0; code.n()] }
+    }
+
+    fn of(&mut self, message: &[u8]) -> Result<&[u16], DecodeError> {
+        DecodeError::require_length("sent message bits", self.k, message.len())?;
+        self.encoder.message_to_inputs(message, &mut self.u).map_err(other)?;
+        Ok(&self.u)
+    }
+}
+
 /// SCO-1: SC whose first wrong symbol is corrected.
 pub(crate) struct Oracle {
-    code: Code,
-    sc: Box<dyn Inspect>,
-    encoder: Encoder,
-    sent: Vec<u16>,
+    sc: Box<dyn ScPass>,
+    sent: SentInputs,
 }
 
 impl Oracle {
-    pub fn new(code: &Code, sc: Box<dyn Inspect>) -> Self {
-        Self { code: code.clone(), sc, encoder: Encoder::new(code), sent: vec![0; code.n()] }
-    }
-
-    /// Decodes with the first `corrections` wrong symbols corrected, and counts all wrong decisions.
-    fn correct(&mut self, frame: Reading<'_>, sent: &[u8], corrections: usize) -> Result<usize, DecodeError> {
-        DecodeError::require_length("sent message bits", self.code.k(), sent.len())?;
-        self.encoder.message_to_inputs(sent, &mut self.sent).map_err(other)?;
-        self.sc.load(frame);
-        self.sc.decide(0);
-        let (info_bits, sent, mut errors) = (self.code.info_bits(), &self.sent, 0);
-        if self.sc.inputs() != sent {
-            self.sc.inspect(0, &|i| info_bits[i] > 0, &mut |i, likeliest, _| {
-                let best = likeliest();
-                errors += usize::from(best != sent[i]);
-                if errors <= corrections { sent[i] } else { best }
-            });
-        }
-        Ok(errors)
+    pub fn new(code: &Code, sc: Box<dyn ScPass>) -> Self {
+        Self { sc, sent: SentInputs::new(code) }
     }
 }
 
 impl Engine for Oracle {
     fn decode(&mut self, frame: Reading<'_>, sent: Option<&[u8]>, message: &mut [u8]) -> Result<Outcome, DecodeError> {
-        self.correct(frame, sent.ok_or(DecodeError::NeedsGenie)?, 1)?;
+        let sent = self.sent.of(sent.ok_or(DecodeError::NeedsGenie)?)?;
+        self.sc.load(frame);
+        self.sc.decide(0);
+        let decided = self.sc.inputs();
+        if decided != sent {
+            let first_error = decided.iter().zip(sent).take_while(|(decided, sent)| decided == sent).count();
+            decided[first_error] = sent[first_error];
+            self.sc.decide(first_error + 1);
+        }
         Ok(Outcome::new(1).with_crc(self.sc.read_message(message)?))
     }
 
@@ -63,8 +71,10 @@ impl Engine for Oracle {
 
 /// SC in which every earlier symbol is the one that was sent. It takes each frame as it is, with no rescaling.
 pub struct Genie {
+    code: Code,
     reader: FrameReader,
-    oracle: Oracle,
+    sc: Box<dyn Inspect>,
+    sent: SentInputs,
 }
 
 impl Genie {
@@ -80,12 +90,21 @@ impl Genie {
 
     fn of(code: &Code, spec: DecoderSpec) -> Result<Self, SpecError> {
         let sc = assembly::inspector(&spec.checked_parts(code, SimdLevel::best())?);
-        Ok(Self { reader: FrameReader::new(code), oracle: Oracle::new(code, sc) })
+        Ok(Self { code: code.clone(), reader: FrameReader::new(code), sc, sent: SentInputs::new(code) })
     }
 
     /// The number of symbols that the channel alone makes SC decide wrongly (the paper's Fig. 5).
     pub fn count_errors(&mut self, input: Soft<'_>, sent_message: &[u8]) -> Result<usize, DecodeError> {
-        self.oracle.correct(self.reader.read(input)?, sent_message, usize::MAX)
+        self.sc.load(self.reader.read(input)?);
+        let (info_bits, sent, mut errors) = (self.code.info_bits(), self.sent.of(sent_message)?, 0);
+        self.sc.decide(0);
+        if self.sc.inputs() != sent {
+            self.sc.inspect(0, &|i| info_bits[i] > 0, &mut |i, likeliest, _| {
+                errors += usize::from(likeliest() != sent[i]);
+                sent[i]
+            });
+        }
+        Ok(errors)
     }
 
     /// Shows `visit` the PMF P(u_i | y, `u` before i) of each wanted symbol i, in order.
@@ -98,13 +117,13 @@ impl Genie {
         wanted: impl Fn(usize) -> bool,
         mut visit: impl FnMut(usize, &[f32]),
     ) -> Result<(), DecodeError> {
-        let Oracle { code, sc, .. } = &mut self.oracle;
+        let Self { code, reader, sc, .. } = self;
         DecodeError::require_length("input symbols", code.n(), u.len())?;
         let order = code.field().order();
         if let Some(symbol) = u.iter().find(|&&symbol| usize::from(symbol) >= order) {
             return Err(other(format_args!("the input symbol {symbol} is not an element of GF({order})")));
         }
-        sc.load(self.reader.read(input)?);
+        sc.load(reader.read(input)?);
         sc.inputs().copy_from_slice(u);
         sc.inspect(u.len(), &wanted, &mut |i, _, pmf| {
             visit(i, pmf);

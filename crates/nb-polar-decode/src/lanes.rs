@@ -1,6 +1,6 @@
 //! Puts `nb-polar-lanes` before a decoder, for batches.
 //!
-//! The lanes answer a frame only as that decoder would. For the integer models that is their definition. For the default
+//! The lanes answer a frame only as that decoder would. For `rule=min-sum` that is their definition. For the default
 //! decoders, they repeat the min-sum that it tries first: SC on bytes, or the quick pass of binary SC. So they take the
 //! rounding, the margin and the choice of frames from there.
 
@@ -20,7 +20,7 @@ use crate::signal::SignalTest;
 pub(crate) enum MinSum {
     Bytes,
     Binary,
-    IntegerModel,
+    Model,
 }
 
 pub(crate) fn plan(
@@ -39,24 +39,24 @@ pub(crate) fn plan(
             let step = nb_polar_binary::QUICK_STEP.into();
             Arithmetic::WithMargin { step, margin: (f64::from(tuning.binary_margin as f32) / step).ceil() as u8 }
         }
-        MinSum::IntegerModel => {
+        MinSum::Model => {
             let Settings { bits, step, keep, offset, .. } = *settings;
-            Arithmetic::BitTrue { bits: bits?, step, keep: keep.unwrap_or(usize::MAX), offset }
+            Arithmetic::BitTrue { bits, step, keep: keep.unwrap_or(usize::MAX), offset }
         }
     };
     let passes = Passes::of(settings);
     let search = match (algorithm, min_sum) {
         (Algorithm::Sc, _) => Search::Sc,
+        (Algorithm::Flip { flips }, MinSum::Model) => Search::Flip(flips),
         (Algorithm::Flip { .. }, _) => Search::FirstPass { work: 1 },
-        // A list weighs its answers itself, so with `reject=` nothing can answer for it.
-        (Algorithm::List { .. }, _) if settings.reject.is_some() => return None,
-        (Algorithm::List { .. }, MinSum::IntegerModel) if !passes.pruning.is_on() => match passes.growth {
-            Growth::None => Search::List(passes.list),
-            Growth::UntilCrc | Growth::UntilDoubt(_) => Search::AdaptiveList(passes.list),
+        (Algorithm::List { .. }, MinSum::Model) => Search::List {
+            paths: passes.list,
+            is_adaptive: passes.growth == Growth::UntilCrc,
+            deltas: [passes.pruning.delta1, passes.pruning.delta2],
         },
-        (Algorithm::List { .. }, MinSum::Binary | MinSum::IntegerModel) if passes.growth != Growth::UntilCrc => {
-            return None;
-        }
+        // This list weighs its answers itself, so with `reject=` nothing can answer for it.
+        (Algorithm::List { .. }, MinSum::Bytes) if settings.reject.is_some() => return None,
+        (Algorithm::List { .. }, MinSum::Binary) if passes.growth != Growth::UntilCrc => return None,
         (Algorithm::List { .. }, _) => Search::FirstPass { work: code.n() as u64 },
         (Algorithm::Oracle | Algorithm::Bp { .. }, _) => return None,
     };

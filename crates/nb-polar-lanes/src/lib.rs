@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod decoder;
+mod flips;
 mod format;
 mod list;
 mod payload;

@@ -1,8 +1,8 @@
 //! List decoding, for all frames at once.
 //!
-//! Without pruning, every frame has the same number of paths at each symbol. So path p of all frames shares its
-//! vectors, and only where it came from differs from lane to lane. That is told by *origins*: for each earlier path and
-//! each new one, the mask of the lanes in which the second continues the first.
+//! Path p of all frames shares its vectors, and only where it came from differs from lane to lane. That is told by
+//! *origins*: for each earlier path and each new one, the mask of the lanes in which the second continues the first.
+//! With pruning, a path may be *gone* in some lanes. It then holds rubbish there, and ranks behind all others.
 //!
 //! Nothing is copied when paths fork. Each node reports the origins over all its symbols, and its parent brings its own
 //! messages and its left codeword into the new order just when it needs them. Until the list is full, its other places
@@ -14,8 +14,29 @@ use crate::sums::Sums;
 use crate::vectors::Messages;
 use crate::words::{MOST_BITS, Node, Symbols, Words};
 
+/// Where each of the `later` paths came from among the `earlier` ones. `masks` has a row for each place of the list.
+#[derive(Clone, Copy)]
+pub(crate) struct Origins<'a> {
+    pub masks: &'a [u64],
+    pub earlier: usize,
+    pub later: usize,
+}
+
+/// What a leaf's extension of the paths reads and writes.
+pub(crate) struct Fork<'a> {
+    pub gaps: Option<[f64; 2]>,
+    /// It comes with the frozen bits of each earlier path, and leaves with the free bits of each new one.
+    pub symbols: &'a mut [Symbols],
+    pub origins: &'a mut [u64],
+    pub present: &'a mut [u64],
+}
+
 pub(crate) struct List {
     code: Code,
+    /// If it prunes: a path goes if it costs this much more than the best, or than the one before it.
+    gaps: Option<[f64; 2]>,
+    /// By path: the frames in which it is not gone.
+    pub present: Vec<u64>,
     sums: Option<Sums>,
     /// By path: the state of the sums, and the last symbol.
     states: Vec<Vec<u64>>,
@@ -28,15 +49,33 @@ pub(crate) struct List {
     /// The places of this pass's list, and how many of them are taken.
     size: usize,
     paths: usize,
-    /// Σ L_i so far.
-    work: u64,
+    work: Work,
+}
+
+/// Σ L_i so far: a part that all frames share, and the binary digits of the rest, with a mask for each.
+#[derive(Default)]
+struct Work {
+    shared: u64,
+    digits: [u64; 32],
+}
+
+impl Work {
+    fn add_one(&mut self, frames: u64) {
+        let (mut carries, mut digit) = (frames, 0);
+        while carries != 0 {
+            (self.digits[digit], carries) = (self.digits[digit] ^ carries, self.digits[digit] & carries);
+            digit += 1;
+        }
+    }
 }
 
 impl List {
-    pub fn new(code: &Code, size: usize) -> Self {
+    pub fn new(code: &Code, size: usize, gaps: Option<[f64; 2]>) -> Self {
         let sums = Sums::new(code, false);
         Self {
             code: code.clone(),
+            gaps,
+            present: vec![0; size],
             states: vec![vec![0; sums.as_ref().map_or(0, Sums::state_length)]; size],
             sums,
             symbols: vec![[0; MOST_BITS]; size],
@@ -45,20 +84,25 @@ impl List {
             left_origins: vec![vec![0; size * size]; Node::root(code).height],
             size,
             paths: 1,
-            work: 0,
+            work: Work::default(),
         }
     }
 
-    /// Searches the loaded frames with at most `size` paths. Returns how many there are in the end, and Σ L_i.
+    /// Searches these loaded `frames` with at most `size` paths, and returns how many there are in the end.
     ///
     /// Their codewords are then in `words`, the cheapest first.
-    pub fn run(&mut self, messages: &mut dyn Messages, size: usize) -> (usize, u64) {
-        (self.size, self.paths, self.work) = (size, 1, 0);
+    pub fn run(&mut self, messages: &mut dyn Messages, size: usize, frames: u64) -> usize {
+        (self.size, self.paths, self.present[0], self.work) = (size, 1, frames, Work::default());
         self.words.restart(size);
         self.states.iter_mut().for_each(|state| state.fill(0));
         messages.begin_list(size);
         self.decide(messages, Node::root(&self.code));
-        (self.paths, self.work)
+        self.paths
+    }
+
+    /// Σ L_i of a frame in the last search.
+    pub fn work(&self, frame: usize) -> u64 {
+        self.work.shared + self.work.digits.iter().rev().fold(0, |rest, digits| rest << 1 | digits >> frame & 1)
     }
 
     /// Decides a node whose messages were just made, and leaves the origins over it.
@@ -66,37 +110,43 @@ impl List {
         if node.height == 0 {
             return self.extend(messages, node.start);
         }
-        let ([left, right], square) = (node.children(), self.size * self.size);
+        let ([left, right], entering) = (node.children(), self.paths);
         messages.open_left(left.height);
         self.decide(messages, left);
-        messages.follow(node.height, &self.origins[..square]);
+        let between = self.paths;
+        messages.follow(node.height, Origins { masks: &self.origins, earlier: entering, later: between });
         messages.open_right(left, &self.words);
         std::mem::swap(&mut self.origins, &mut self.left_origins[left.height]);
         self.decide(messages, right);
 
+        let over_right = Origins { masks: &self.origins, earlier: between, later: self.paths };
         for plane in 0..self.code.field().bits() as usize {
-            messages.follow_masks(self.words.plane_mut(plane, left), &self.origins[..square]);
+            messages.follow_masks(self.words.plane_mut(plane, left), over_right);
         }
         self.words.combine(node);
-        messages.follow_masks(&mut self.left_origins[left.height][..square], &self.origins[..square]);
+        messages.follow_masks(&mut self.left_origins[left.height][..entering * self.size], over_right);
         std::mem::swap(&mut self.origins, &mut self.left_origins[left.height]);
     }
 
     /// Extends every path by every allowed value of symbol `i`, and keeps the cheapest.
     fn extend(&mut self, messages: &mut dyn Messages, i: usize) {
-        let (free_bits, origins) = (usize::from(self.code.info_bits()[i]), &mut self.origins[..self.size * self.size]);
-        for (symbols, state) in self.symbols[..self.paths].iter_mut().zip(&mut self.states) {
+        let Self { gaps, paths: earlier, ref mut symbols, ref mut origins, ref mut present, .. } = *self;
+        for (symbols, state) in symbols[..earlier].iter_mut().zip(&mut self.states) {
             *symbols = self.sums.as_ref().map_or([0; MOST_BITS], |sums| sums.freeze(state, i));
         }
-        self.paths = messages.extend_paths(self.paths, free_bits, &mut self.symbols, origins);
+        let free_bits = usize::from(self.code.info_bits()[i]);
+        self.paths = messages.extend_paths(earlier, free_bits, Fork { gaps, symbols, origins, present });
         if let Some(sums) = &self.sums {
+            let origins = Origins { masks: origins, earlier, later: self.paths };
             sums.live_blocks(i).for_each(|block| messages.follow_states(&mut self.states, block, origins));
-            for (symbols, state) in self.symbols[..self.paths].iter_mut().zip(&mut self.states) {
+            for (symbols, state) in symbols[..self.paths].iter_mut().zip(&mut self.states) {
                 sums.recall_frozen(state, i, symbols);
                 sums.accept(state, i, |plane| symbols[plane]);
             }
         }
-        (0..self.paths).for_each(|path| self.words.set_symbols(i, path, &self.symbols[path]));
-        self.work += self.paths as u64;
+        for (path, &frames) in present[..self.paths].iter().enumerate() {
+            self.words.set_symbols(i, path, &symbols[path]);
+            if frames == present[0] { self.work.shared += 1 } else { self.work.add_one(frames) }
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use nb_polar_code::Code;
 
+use crate::sc::Sc;
 use crate::sums::delays;
 use crate::words::{Node, Times, Words};
 
@@ -77,8 +78,17 @@ impl PayloadReader {
         self.crc_failures()
     }
 
+    /// The same for the single path of a pass of SC.
+    pub fn read_after(&mut self, sc: &mut Sc) -> u64 {
+        if let Some(v) = sc.v() {
+            return self.read_from_v(v);
+        }
+        self.prepare(&mut sc.words);
+        self.read(&sc.words, 0)
+    }
+
     /// The same from the bits of a precoder's input.
-    pub fn read_from_v(&mut self, v: &[u64]) -> u64 {
+    fn read_from_v(&mut self, v: &[u64]) -> u64 {
         let bits = self.code.field().bits() as usize;
         for (bit, &(position, plane)) in self.payload.iter_mut().zip(&self.places) {
             *bit = v[(position as usize + 1) * bits - 1 - usize::from(plane)];

@@ -13,8 +13,8 @@ use crate::words::MOST_BITS;
 /// A check node takes q² steps. Above this field, the decoder of single frames leaves out most of them.
 const LARGEST_FIELD_WITH_MARGIN: usize = 16;
 
-/// Reordering L paths takes L² steps.
-const LONGEST_LIST: usize = 64;
+/// A byte names the path that an extension came from.
+const LONGEST_LIST: usize = 256;
 
 /// Vectors of more bytes than this would leave the last cache, and a batch of such frames would be large too.
 const MOST_BYTES: u64 = 96 << 20;
@@ -26,30 +26,36 @@ pub enum Arithmetic {
     /// The min-sum that the default decoders try first, on LLRs that are rounded to steps of `step` nats. A frame is
     /// declined unless every decision wins by `margin` steps, and the CRC passes.
     WithMargin { step: f64, margin: u8 },
-    /// The integer model of `rule=min-sum`, with its options. A `keep` of q or more keeps all entries.
-    BitTrue { bits: u32, step: f64, keep: usize, offset: f64 },
+    /// `rule=min-sum`, with its options. Without `bits`, costs are `f32`. A `keep` of q or more keeps all entries.
+    BitTrue { bits: Option<u32>, step: f64, keep: usize, offset: f64 },
 }
 
 /// Which passes a frame gets.
 #[doc(hidden)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Search {
     /// Successive cancellation.
     Sc,
     /// SC as the first pass of a longer search, for which it counts as `work`. A frame that fails the CRC is declined.
     FirstPass { work: u64 },
-    /// A list of this many paths, without pruning.
-    List(usize),
-    /// Lists of 1, 2, 4 … paths up to this many, until one passes the CRC.
-    AdaptiveList(usize),
+    /// SC-flip, with at most this many flips.
+    Flip(usize),
+    /// A list of this many `paths`. An adaptive one has 1, 2, 4 … of them, until one passes the CRC. Pruning drops a path
+    /// that is less likely than the first of `deltas` times the best, or the second times the one before it.
+    List { paths: usize, is_adaptive: bool, deltas: [f64; 2] },
 }
 
 impl Search {
     pub(crate) fn most_paths(self) -> usize {
         match self {
-            Self::Sc | Self::FirstPass { .. } => 1,
-            Self::List(paths) | Self::AdaptiveList(paths) => paths,
+            Self::Sc | Self::FirstPass { .. } | Self::Flip(_) => 1,
+            Self::List { paths, .. } => paths,
         }
+    }
+
+    /// The paths of the first pass.
+    pub(crate) fn first_paths(self) -> usize {
+        if matches!(self, Self::List { is_adaptive: false, .. }) { self.most_paths() } else { 1 }
     }
 }
 
@@ -71,34 +77,52 @@ pub struct Lanes {
     pub(crate) code: Code,
     pub(crate) format: Format,
     pub(crate) search: Search,
-    width: usize,
+    vector_bytes: usize,
 }
 
 impl Lanes {
     /// `None` where lanes cannot serve, or would not be faster.
     pub fn plan(code: &Code, arithmetic: Arithmetic, search: Search, level: SimdLevel) -> Option<Self> {
-        let (format, width) = (Format::new(code, arithmetic)?, vectors::width(level)?);
-        let (lanes, field, paths) =
-            (Self { code: code.clone(), format, search, width }, code.field(), search.most_paths());
+        let (format, vector_bytes) = (Format::new(code, arithmetic)?, vectors::bytes_of_a_vector(level)?);
+        let lanes = Self { code: code.clone(), format, search, vector_bytes };
+        let (field, paths) = (code.field(), search.most_paths());
         let suits_arithmetic = match search {
             _ if format.is_bit_true => field.bits() as usize <= MOST_BITS,
             Search::Sc | Search::FirstPass { .. } => field.order() <= LARGEST_FIELD_WITH_MARGIN,
-            Search::List(_) | Search::AdaptiveList(_) => false,
+            Search::Flip(_) | Search::List { .. } => false,
         };
         // Shortening overrides a precoder at some inputs, which `sums` does not follow.
         let suits_constraints = code.precoder().is_none() || code.rate_matching().shortened().is_empty();
-        // A path's cost, its parent and its last value are sorted as one `u32`.
-        let path_cost_fits = || {
-            let extensions = (paths.next_power_of_two() * field.order()) as u64;
-            (code.n() as u64 * u64::from(format.ceiling) + 1) * extensions <= 1 << u32::BITS
-        };
-        let suits_list = paths == 1 || ((2..=LONGEST_LIST).contains(&paths) && path_cost_fits());
-        (suits_arithmetic && suits_constraints && suits_list && lanes.memory() <= MOST_BYTES).then_some(lanes)
+        // With bytes, a path's cost, its parent and its last value are sorted as one integer of 31 bits.
+        let extensions = (paths.next_power_of_two() * field.order()) as f64;
+        let path_cost_fits = (code.n() as f64 * format.ceiling + 1.0) * extensions <= f64::from(1u32 << 31);
+        let suits_list = paths == 1 || (paths <= LONGEST_LIST && (path_cost_fits || !format.is_in_bytes()));
+        let is_faster = lanes.fewest_frames(search.first_paths()) <= lanes.width() && lanes.memory() <= MOST_BYTES;
+        (suits_arithmetic && suits_constraints && suits_list && is_faster).then_some(lanes)
     }
 
     /// The frames that are decoded at once.
     pub fn width(&self) -> usize {
-        self.width
+        self.vector_bytes / if self.format.is_in_bytes() { 1 } else { size_of::<f32>() }
+    }
+
+    /// A pass with so many `paths` takes as long for one frame as for a full batch. About this many frames take the other
+    /// decoder as long, by `polar-sim bench` on GF(2), GF(16) and GF(256). It decides the speed, and never an answer.
+    pub(crate) fn fewest_frames(&self, paths: usize) -> usize {
+        let order = self.code.field().order();
+        match (self.format.is_bit_true, paths) {
+            (false, _) => self.width() / 4,
+            // A check node takes the lanes q² steps, and the plain walk a few times q.
+            (true, 1) => order / 16,
+            // Moving paths takes the lanes L² steps. And the plain walk spends nothing on the paths that it prunes.
+            (true, _) => (order + paths) / 8 * if self.gaps().is_some() { 4 } else { 1 },
+        }
+    }
+
+    /// For a list that prunes: the costs that its two deltas stand for.
+    pub(crate) fn gaps(&self) -> Option<[f64; 2]> {
+        let Search::List { deltas, .. } = self.search else { return None };
+        (deltas != [0.0; 2]).then(|| deltas.map(|delta| -libm::log(delta) / self.format.step))
     }
 
     /// The bytes that [`before`](Self::before) reserves, roughly.
@@ -109,10 +133,11 @@ impl Lanes {
         let messages = 2 * paths * if format.is_signed(&self.code) { 1 } else { order };
         let values = (1 + u64::from(self.code.is_rate_matched())) * if format.is_bit_true { order } else { bits };
         let vectors = messages + values;
-        // The signs, the partial sums, the payload and the dynamic frozen bits; and a bit-true model's steps for ties, and its floats.
+        // The signs, the partial sums, the payload and the dynamic frozen bits; and a bit-true model's steps for ties, floats and flips.
         let masks = values + bits * (paths + 4 + self.code.constraints().map_or(0, |_| 5));
-        let rest = if format.is_bit_true { 96 + 4 * order } else { 24 };
-        n * (vectors * self.width as u64 + masks * size_of::<u64>() as u64 + rest)
+        let rest = if format.is_bit_true { 96 + 20 * order } else { 24 };
+        let origins = paths * paths * (u64::from(n.ilog2()) + 1) * size_of::<u64>() as u64;
+        origins + n * (vectors * self.vector_bytes as u64 + masks * size_of::<u64>() as u64 + rest)
     }
 
     /// Builds the decoder, for the `level` that it was planned for.

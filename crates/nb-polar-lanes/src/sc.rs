@@ -9,6 +9,7 @@
 
 use nb_polar_code::{Code, NodeKind, Nodes};
 
+use crate::flips::Flips;
 use crate::sums::Sums;
 use crate::vectors::Messages;
 use crate::words::{MOST_BITS, Node, Words};
@@ -21,7 +22,7 @@ enum Step {
     Variable,
     /// Decides a rate-1 node. So many of the next steps decide it symbol by symbol, and are skipped unless values tie.
     TakeBest { fallback: u32 },
-    /// Decides a symbol that is partly frozen.
+    /// Decides one symbol, which may be partly frozen.
     TakeBestAllowed,
     /// Makes a node's codeword from those of its children.
     Combine,
@@ -33,6 +34,8 @@ struct Program<'a> {
     code: &'a Code,
     nodes: Nodes,
     is_bit_true: bool,
+    /// Whether rate-1 nodes are decided symbol by symbol too.
+    visits_each_symbol: bool,
     steps: Vec<(Step, Node)>,
 }
 
@@ -48,7 +51,7 @@ impl Program<'_> {
         };
         match self.kind(node) {
             NodeKind::Rate0 => self.steps.extend(touches_sums(self.code).then_some((Step::FollowSums, node))),
-            NodeKind::Rate1 => {
+            NodeKind::Rate1 if !self.visits_each_symbol => {
                 self.take_best(node);
                 self.steps.extend(touches_sums(self.code).then_some((Step::FollowSums, node)));
             }
@@ -83,14 +86,16 @@ pub(crate) struct Sc {
     is_bit_true: bool,
     sums: Option<Sums>,
     state: Vec<u64>,
+    /// What meets each decision, for SC-flip.
+    pub flips: Option<Flips>,
     /// The decided codeword, after a pass.
     pub words: Words,
 }
 
 impl Sc {
-    pub fn new(code: &Code, is_bit_true: bool) -> Self {
-        let (sums, mut program) =
-            (Sums::new(code, true), Program { code, nodes: Nodes::new(code), is_bit_true, steps: vec![] });
+    pub fn new(code: &Code, is_bit_true: bool, flips: Option<Flips>) -> Self {
+        let (sums, visits_each_symbol) = (Sums::new(code, true), flips.is_some());
+        let mut program = Program { code, nodes: Nodes::new(code), is_bit_true, visits_each_symbol, steps: vec![] };
         program.decide(Node::root(code));
         Self {
             code: code.clone(),
@@ -98,6 +103,7 @@ impl Sc {
             is_bit_true,
             state: vec![0; sums.as_ref().map_or(0, Sums::state_length)],
             sums,
+            flips,
             words: Words::new(code, 1),
         }
     }
@@ -123,7 +129,11 @@ impl Sc {
                 Step::TakeBestAllowed => {
                     let (i, state) = (node.start, &mut self.state);
                     let mut symbols = self.sums.as_ref().map_or([0; MOST_BITS], |sums| sums.freeze(state, i));
-                    unsure = messages.take_best_allowed(self.code.info_bits()[i].into(), &mut symbols);
+                    let free_bits = self.code.info_bits()[i].into();
+                    unsure = messages.take_best_allowed(free_bits, &mut symbols);
+                    if let Some(flips) = &mut self.flips {
+                        flips.visit(i, free_bits, &|value| messages.first_leaf_cost(value), &mut symbols);
+                    }
                     self.words.set_symbols(i, 0, &symbols);
                     self.sums.iter().for_each(|sums| sums.accept(state, i, |plane| symbols[plane]));
                 }

@@ -33,8 +33,7 @@ const SC: Recipe<ScEngine> = Recipe { build: |parts| ScEngine::new(sc_pass(parts
 const FLIP: Recipe<Flip> =
     Recipe { build: |parts| Flip::new(sc_pass(parts), parts.settings.flips), bytes: sc_pass_bytes };
 
-const ORACLE: Recipe<Oracle> =
-    Recipe { build: |parts| Oracle::new(&parts.code, inspector(parts)), bytes: sc_pass_bytes };
+const ORACLE: Recipe<Oracle> = Recipe { build: |parts| Oracle::new(&parts.code, sc_pass(parts)), bytes: sc_pass_bytes };
 
 const LIST: Recipe<ListEngine> = Recipe { build: list_engine, bytes: list_engine_bytes };
 
@@ -198,7 +197,9 @@ pub(crate) fn list(parts: &Parts) -> ListDecoder {
 }
 
 pub(crate) fn list_for_batches(parts: &Parts) -> Box<dyn Decoder> {
-    lanes::before(parts, Box::new(list(parts)))
+    let Some(referee) = Referee::of_list(parts) else { return lanes::before(parts, Box::new(list(parts))) };
+    let inner = lanes::before(parts, Box::new(cascade(parts, parts.code.n() as u64, LIST.runner(parts))));
+    Box::new(Doubting::new(&parts.code, inner, referee.deferred(), parts.settings.reject))
 }
 
 pub(crate) fn list_bytes(parts: &Parts) -> u64 {

@@ -77,7 +77,7 @@ impl Plan {
             Core::Floats => has_bytes.then_some(MinSum::Bytes),
             // A guard may take a frame away from the quick pass.
             Core::Binary => settings.rescale.then_some(MinSum::Binary),
-            Core::Plain => (!settings.exact).then_some(MinSum::IntegerModel),
+            Core::Plain => (!settings.exact).then_some(MinSum::Model),
         };
         Self {
             lanes: min_sum.and_then(|min_sum| lanes::plan(code, algorithm, settings, min_sum, level)),
@@ -111,8 +111,7 @@ impl Plan {
 }
 
 fn core_for(code: &Code, algorithm: Algorithm, settings: &Settings) -> Core {
-    // The binary accelerator has no genie and no BP.
-    let suits_binary = !matches!(algorithm, Algorithm::Oracle | Algorithm::Bp { .. });
+    let suits_binary = !matches!(algorithm, Algorithm::Bp { .. });
     if settings.exact || settings.rule == Rule::MinSum {
         Core::Plain
     } else if suits_binary && nb_polar_binary::serves(code) {

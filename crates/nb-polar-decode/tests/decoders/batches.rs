@@ -2,7 +2,7 @@
 
 use nb_polar_code::{Code, Crc, Field, RateMatching};
 use nb_polar_decode::syndrome::SyndromeDecoder;
-use nb_polar_decode::{DecodeError, Decoder, Outcome, SimdLevel, Soft};
+use nb_polar_decode::{DecodeError, Decoder, ListDecoder, Outcome, SimdLevel, Soft};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -104,18 +104,40 @@ fn with_lanes(code: &Code, text: &str) -> Vec<(String, Box<dyn Decoder>)> {
     let build = |level: SimdLevel| {
         (format!("{text} at {} on {code:?}", level.name()), spec(text).build_at(code, level).unwrap())
     };
-    let decoders: Vec<_> =
-        SimdLevel::available().into_iter().map(build).filter(|(_, decoder)| decoder.batch_size() > 1).collect();
-    assert_eq!(decoders.is_empty(), SimdLevel::best().name().starts_with("SSE"), "{text} on {code:?}");
-    decoders
+    SimdLevel::available().into_iter().map(build).filter(|(_, decoder)| decoder.batch_size() > 1).collect()
+}
+
+fn has_lanes() -> bool {
+    !SimdLevel::best().name().starts_with("SSE")
 }
 
 #[test]
-fn the_integer_models_give_the_bits_of_their_definition_in_lanes() {
-    let formats =
-        ["bits=6", "bits=8,step=0.05", "bits=3,step=1,keep=3,offset=1", "bits=7,step=0.3,keep=1", "bits=1,step=2"];
-    let algorithms = ["sc:", "scl:list=3,", "sc:", "scl:list=8,adaptive=true,", "scf:flips=2,", "scl:list=4,"];
-    let mut turn = 0;
+fn min_sum_gives_the_bits_of_its_definition_in_lanes() {
+    let formats = [
+        "bits=6",
+        "bits=8,step=0.05",
+        "bits=3,step=1,keep=3,offset=1",
+        "bits=7,step=0.3,keep=1",
+        "bits=1,step=2",
+        "bits=9,step=0.02",
+        "bits=12,step=1,keep=3",
+        "bits=23,step=2e-6",
+        "bits=32,step=1e-4,keep=5",
+        "",
+        "keep=3,offset=0.7",
+    ];
+    let algorithms = [
+        "sc:",
+        "scl:list=3,",
+        "scl:list=5,delta1=0.02,",
+        "scl:list=4,delta2=0.3,",
+        "scl:list=8,adaptive=true,",
+        "scl:list=6,adaptive=true,delta1=1e-3,delta2=0.05,",
+        "scf:flips=2,",
+        "scf:flips=70,",
+        "scl:list=4,reject=0.1,",
+    ];
+    let (mut turn, mut cases) = (0, 0);
     for (q, n) in [(2, 128), (2, 16), (4, 32), (8, 16), (16, 8), (32, 8), (256, 4)] {
         for kind in 0..if q == 256 { 2 } else { KINDS } {
             let (code, bits) = (code(q, n, kind), q.ilog2() as usize);
@@ -127,24 +149,33 @@ fn the_integer_models_give_the_bits_of_their_definition_in_lanes() {
             let logs: Vec<_> = given.iter().filter(|_| kind < 6).map(|frame| finite(frame).symbol_logs(bits)).collect();
             let likelihoods: Vec<Vec<f32>> =
                 logs.iter().map(|logs| logs.iter().map(|log| log.min(80.0).exp()).collect()).collect();
-            for _ in 0..if q < 32 { 5 } else { 2 } {
+            for _ in 0..if q < 32 { 9 } else { 2 } {
                 turn += 1;
-                let algorithm = algorithms[if code.crc().is_some() { turn % 6 } else { turn % 2 }];
-                let text = format!("{algorithm}rule=min-sum,{}", formats[turn % 5]);
+                let algorithm = algorithms[if code.crc().is_some() { turn % 9 } else { turn % 4 }];
+                let text = format!("{algorithm}rule=min-sum,{}", formats[turn % 11]);
+                let text = text.trim_end_matches(',');
                 let frame = |i: usize| match (turn % 7, logs.get(i)) {
                     (0 | 1, Some(logs)) if i.is_multiple_of(2) => Soft::SymbolLogLikelihoods(logs),
                     (0 | 1, Some(_)) if i != 7 => Soft::SymbolLikelihoods(&likelihoods[i]),
                     _ => Soft::BitLlrs(&given[i].llrs),
                 };
                 let frames: Vec<_> = (0..given.len()).map(frame).collect();
-                let expected = alone(&mut *build(&code, &exact(&text)), code.k(), &frames);
-                for (case, mut decoder) in with_lanes(&code, &text) {
+                // With `exact=true`, floats are `f64`, and so is the doubt. `ListDecoder` never has lanes, nor does SSE2.
+                let mut plain = match text.contains("bits") && !text.contains("reject") {
+                    true => build(&code, &exact(text)),
+                    false if text.starts_with("scl") => Box::new(ListDecoder::new(&code, &spec(text)).unwrap()),
+                    false => spec(text).build_at(&code, *SimdLevel::available().last().unwrap()).unwrap(),
+                };
+                let expected = alone(&mut *plain, code.k(), &frames);
+                for (case, mut decoder) in with_lanes(&code, text) {
+                    cases += 1;
                     assert_same(&together(&mut *decoder, code.k(), &frames), &expected, &case);
                     assert_same(&alone(&mut *decoder, code.k(), &frames[..2]), &expected[..2].to_vec(), &case);
                 }
             }
         }
     }
+    assert!(cases > turn * 3 / 4 || !has_lanes(), "{cases} of {turn}");
 }
 
 #[test]
@@ -155,6 +186,7 @@ fn the_default_decoders_answer_a_batch_as_they_answer_its_frames() {
             let given = llrs(&code, 4 * FRAMES);
             let frames: Vec<_> = given.iter().map(|frame| Soft::BitLlrs(&frame.llrs)).collect();
             let other = ["sc:reject=0.1", "scf:flips=2", "scl:list=2,adaptive=true"][kind % 3];
+            assert_eq!(with_lanes(&code, other).is_empty(), !has_lanes(), "{other} on {code:?}");
             for (case, mut decoder) in ["sc", other].into_iter().flat_map(|text| with_lanes(&code, text)) {
                 let expected = alone(&mut *decoder, code.k(), &frames);
                 assert_same(&together(&mut *decoder, code.k(), &frames), &expected, &case);
@@ -169,7 +201,7 @@ fn the_first_bad_frame_ends_a_batch_and_nothing_is_allocated() {
     let mut given = llrs(&code, FRAMES);
     (given[70].llrs[5], given[75].llrs[1]) = (f32::NAN, f32::NAN);
     let frames: Vec<_> = given.iter().map(|frame| Soft::BitLlrs(&frame.llrs)).collect();
-    for text in ["sc", "sc:reject=0.1", "scl:list=4,rule=min-sum,bits=6", "bp"] {
+    for text in ["sc", "sc:reject=0.1", "scl:list=4,rule=min-sum,bits=6", "scf:rule=min-sum", "bp"] {
         let (mut decoder, mut messages) = (build(&code, text), vec![0; FRAMES * code.k()]);
         let mut outcomes = Vec::with_capacity(FRAMES);
         let allocations = allocation_counter::measure(|| {

@@ -17,7 +17,8 @@ fn the_plan_follows_the_code_and_the_options() {
         (&paper, "scl:exact=true", "the plain walk (sum-product)"),
         (&paper, "scl:rule=min-sum", "the plain walk (min-sum)"),
         (&binary, "scl", "binary LLRs in f32"),
-        (&binary, "sco", floats),
+        (&binary, "sco", "binary LLRs in f32"),
+        (&binary, "bp", floats),
     ] {
         assert!(spec(text).plan(code).to_string().ends_with(core), "{text}: {}", spec(text).plan(code));
     }

@@ -1,18 +1,12 @@
-//! Brings the quantised values of frames to their positions and lanes, and undoes the rate matching on the way.
+//! Brings the costs of frames to their lanes and positions, and undoes the rate matching on the way.
 
-use fearless_simd::prelude::*;
 use fec_core::Soft;
 use nb_polar_code::Code;
 
-use super::filter::LaneFilter;
-use super::quantize::{Out, Quantizer};
-use super::rules::Vector;
+use super::width::Width;
 use crate::format::Format;
 use crate::plan::Filter;
-use crate::words::{MOST_LANES, transpose_bits};
-
-/// While one frame is quantised, the one this many places later is fetched from memory.
-const FRAMES_AHEAD: usize = 2;
+use crate::words::MOST_LANES;
 
 /// What [`Input`] holds for each position.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,46 +17,73 @@ pub(super) enum Form {
     Symbols,
 }
 
-pub(super) struct Input<S: Simd> {
-    simd: S,
+/// Turns soft values into costs, each frame in its lane.
+pub(super) trait Reader<W: Width>: Send {
+    fn new(width: W, code: &Code, format: Format, filter: Option<Filter>) -> Self;
+
+    /// Reads the frames of these `lanes`, which have the right form and length, and returns those that it could.
+    ///
+    /// If those are under `fewest`, it may leave `out` unfinished.
+    fn read(&mut self, frames: &[Soft<'_>], lanes: u64, fewest: usize, out: Sent<'_, W>) -> u64;
+}
+
+/// Room for the `length` values of each frame, in the order in which they were sent.
+pub(super) struct Sent<'a, W: Width> {
+    pub form: Form,
+    pub length: usize,
+    pub values: &'a mut [W::Vector],
+    pub signs: &'a mut [u64],
+}
+
+/// The model's definition of how much less likely a value of a symbol is than the `peak` of its row.
+pub(super) fn nats_below_peak(value: f32, peak: f32, is_likelihood: bool) -> f64 {
+    match (f64::from(value), f64::from(peak)) {
+        (value, peak) if value == peak => 0.0,
+        (value, peak) if is_likelihood => libm::log(peak / value.abs()),
+        (value, peak) => peak - value,
+    }
+}
+
+/// Whether the `lanes` are none, or under `fewest`.
+pub(crate) fn are_fewer(lanes: u64, fewest: usize) -> bool {
+    (lanes.count_ones() as usize) < fewest.max(1)
+}
+
+pub(super) struct Input<W: Width> {
     code: Code,
-    format: Format,
-    quantizer: Quantizer<S>,
-    filter: Option<LaneFilter>,
+    reader: W::Reader,
+    /// The cost of a value that is possible, and of one that is not.
+    extremes: [W::Vector; 2],
     /// Whether frames of symbols are read. The sent bits must make up whole symbols, since one that is cut short has
     /// rules of its own. And with a margin, the decoders of single frames round likelihoods in other ways.
     takes_symbols: bool,
-    /// Room for one square of a transposition, and for undoing the rate matching.
-    spare: Vec<Vector<S>>,
+    /// Room for undoing the rate matching.
+    spare: Vec<W::Vector>,
     spare_signs: Vec<u64>,
     pub form: Form,
-    /// When quantised, as they were sent: for each stretch of a vector's length, a vector of each frame. When arranged:
-    /// by position, then by entry.
-    pub values: Vec<Vector<S>>,
-    /// When quantised: for each stretch of 64 values, a word of each frame. When arranged: for each bit, the mask of the
-    /// lanes in which it is more likely 1.
+    /// By position, then by entry.
+    pub values: Vec<W::Vector>,
+    /// For each bit, the mask of the lanes in which it is more likely 1.
     pub signs: Vec<u64>,
 }
 
-impl<S: Simd> Input<S> {
-    pub fn new(simd: S, code: &Code, format: Format, filter: Option<Filter>) -> Self {
-        let (bits, zeros) =
-            (code.field().bits(), |count: usize| vec![S::u8s::splat(simd, 0); count.next_multiple_of(S::u8s::LEN)]);
+impl<W: Width> Input<W> {
+    pub fn new(width: W, code: &Code, format: Format, filter: Option<Filter>) -> Self {
+        let bits = code.field().bits();
         let is_whole = |sent: &[u32]| sent.iter().copied().eq(sent[0] / bits * bits..(sent[0] / bits + 1) * bits);
         let takes_symbols = format.is_bit_true && code.sent_positions().chunks(bits as usize).all(is_whole);
-        let most_values = code.n() * if takes_symbols { code.field().order() } else { bits as usize };
+        let entries = if takes_symbols { code.field().order() } else { bits as usize };
+        let most_values = (code.n() * entries).next_multiple_of(MOST_LANES);
         Self {
-            simd,
             code: code.clone(),
-            format,
-            quantizer: Quantizer::new(simd, code, format),
-            filter: filter.map(|filter| LaneFilter::new(filter, format)),
+            reader: W::Reader::new(width, code, format, filter),
+            extremes: [width.cost(0.0), width.cost(format.ceiling)],
             takes_symbols,
-            spare: zeros(if code.is_rate_matched() { most_values } else { 1 }),
+            spare: vec![width.splat(0); if code.is_rate_matched() { most_values } else { 0 }],
             spare_signs: vec![0; if code.is_rate_matched() { code.length() } else { 0 }],
             form: Form::Llrs,
-            values: zeros(most_values),
-            signs: vec![0; most_values.next_multiple_of(MOST_LANES)],
+            values: vec![width.splat(0); most_values],
+            signs: vec![0; most_values],
         }
     }
 
@@ -73,47 +94,27 @@ impl<S: Simd> Input<S> {
     }
 
     /// Reads the frames that it can and that pass the filter, and returns them: none, if they would be under `fewest`.
+    ///
+    /// The first tells whether they are to be LLRs or symbols.
     pub fn load(&mut self, frames: &[Soft<'_>], fewest: usize) -> u64 {
-        let (mut loaded, are_few) =
-            (self.quantize(frames), |frames: u64| (frames.count_ones() as usize) < fewest.max(1));
-        if are_few(loaded) {
+        let form_of = |frame: &Soft<'_>| if matches!(frame, Soft::BitLlrs(_)) { Form::Llrs } else { Form::Symbols };
+        self.form = form_of(&frames[0]);
+        let (form, length) = (self.form, self.sizes().0);
+        let fits = |frame: &Soft<'_>| form_of(frame) == form && frame.values().len() == length;
+        let fitting = frames.iter().rev().fold(0, |lanes, frame| lanes << 1 | u64::from(fits(frame)));
+        if (form == Form::Symbols && !self.takes_symbols) || are_fewer(fitting, fewest) {
             return 0;
         }
-        let (length, width) = (self.sizes().0, S::u8s::LEN);
-        for square in self.values[..length.next_multiple_of(width)].chunks_exact_mut(width) {
-            transpose(self.simd, square, &mut self.spare);
-        }
-        if let (Some(filter), Form::Llrs) = (&self.filter, self.form) {
-            loaded = filter.passing(self.simd, frames, &self.values[..length], loaded);
-        }
-        if are_few(loaded) {
+        let out = Sent { form, length, values: &mut self.values, signs: &mut self.signs };
+        let loaded = self.reader.read(frames, fitting, fewest, out);
+        if are_fewer(loaded, fewest) {
             return 0;
         }
         if self.code.is_rate_matched() {
             self.place_values();
-        }
-        if self.form == Form::Llrs {
-            self.arrange_signs();
+            self.place_signs();
         }
         loaded
-    }
-
-    /// Quantises the frames, and returns those that it could. The first tells whether they are to be LLRs or symbols.
-    fn quantize(&mut self, frames: &[Soft<'_>]) -> u64 {
-        self.form = match frames[0] {
-            Soft::BitLlrs(_) => Form::Llrs,
-            _ if self.takes_symbols => Form::Symbols,
-            _ => return 0,
-        };
-        let (length, mut readable) = (self.sizes().0, 0);
-        for (lane, &frame) in frames.iter().enumerate().filter(|(_, frame)| frame.values().len() == length) {
-            if matches!(frame, Soft::BitLlrs(_)) == (self.form == Form::Llrs) {
-                let out = Out { costs: &mut self.values[lane..], signs: &mut self.signs[lane..] };
-                let later = frames.get(lane + FRAMES_AHEAD).unwrap_or(&frame).values();
-                readable |= u64::from(self.quantizer.quantize(frame, later, out)) << lane;
-            }
-        }
-        readable
     }
 
     /// Gives each value its place in the mother code.
@@ -121,77 +122,24 @@ impl<S: Simd> Input<S> {
         let ((length, entries), is_symbols, values) = (self.sizes(), self.form == Form::Symbols, &mut self.values);
         self.spare[..length].copy_from_slice(&values[..length]);
         // A punctured value costs nothing.
-        values[..self.code.n() * entries].fill(S::u8s::splat(self.simd, 0));
+        values[..self.code.n() * entries].fill(self.extremes[0]);
         // A sent bit has one value, and the first bit of a sent symbol stands for a row of them.
         let (bits, count) = if is_symbols { (self.code.field().bits() as usize, entries) } else { (1, 1) };
         for (&bit, sent) in self.code.sent_positions().iter().step_by(bits).zip(self.spare.chunks_exact(count)) {
             values[bit as usize / bits * count..].iter_mut().zip(sent).for_each(|(value, sent)| *value = *sent);
         }
         // A shortened symbol is zero for certain.
-        let certain = S::u8s::splat(self.simd, self.format.ceiling);
         for &position in self.code.rate_matching().shortened() {
-            values[position * entries..][usize::from(is_symbols)..entries].fill(certain);
+            values[position * entries..][usize::from(is_symbols)..entries].fill(self.extremes[1]);
         }
     }
 
-    /// Gives each sign its lane, and its place in the mother code.
-    fn arrange_signs(&mut self) {
-        let length = self.code.length();
-        self.simd.vectorize(
-            #[inline(always)]
-            || {
-                for square in self.signs[..length.next_multiple_of(MOST_LANES)].as_chunks_mut().0 {
-                    transpose_bits(square);
-                }
-            },
-        );
-        if self.code.is_rate_matched() {
-            self.spare_signs.copy_from_slice(&self.signs[..length]);
-            self.signs[..self.code.n() * self.code.field().bits() as usize].fill(0);
-            for (&bit, &signs) in self.code.sent_positions().iter().zip(&self.spare_signs) {
-                self.signs[bit as usize] = signs;
-            }
+    /// The same for the signs of LLRs.
+    fn place_signs(&mut self) {
+        self.spare_signs.copy_from_slice(&self.signs[..self.code.length()]);
+        self.signs[..self.code.n() * self.code.field().bits() as usize].fill(0);
+        for (&bit, &signs) in self.code.sent_positions().iter().zip(&self.spare_signs) {
+            self.signs[bit as usize] = signs;
         }
-    }
-}
-
-/// Exchanges lane j of vector i with lane i of vector j, among as many vectors as each has lanes.
-///
-/// Interleaving the two halves of all those bytes rotates the bits of each byte's index by one. Rotating by half of the
-/// bits exchanges those that name the vector with those that name the lane.
-fn transpose<S: Simd>(simd: S, square: &mut [Vector<S>], spare: &mut [Vector<S>]) {
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            let width = S::u8s::LEN;
-            // There are 4, 5 or 6 rotations. Those done at once stay in registers.
-            let (square, spare) = (&mut square[..width], &mut spare[..width]);
-            match width.ilog2() {
-                4 => rotate::<S, 4>(square, spare),
-                _ => rotate::<S, 8>(square, spare),
-            }
-            match width.ilog2() {
-                4 | 5 => rotate::<S, 4>(spare, square),
-                _ => rotate::<S, 8>(spare, square),
-            }
-        },
-    );
-}
-
-/// Interleaves the `PARTS` equal parts of `bytes`, which rotates each index by log₂ `PARTS` bits.
-#[inline(always)]
-fn rotate<S: Simd, const PARTS: usize>(bytes: &[Vector<S>], out: &mut [Vector<S>]) {
-    for (index, out) in out.as_chunks_mut::<PARTS>().0.iter_mut().enumerate() {
-        let mut group = [bytes[index]; PARTS];
-        for (part, vector) in group.iter_mut().enumerate() {
-            *vector = bytes[index + part * bytes.len() / PARTS];
-        }
-        for _ in 0..PARTS.ilog2() {
-            let halves = group;
-            for pair in 0..PARTS / 2 {
-                (group[2 * pair], group[2 * pair + 1]) = halves[pair].interleave(halves[pair + PARTS / 2]);
-            }
-        }
-        *out = group;
     }
 }

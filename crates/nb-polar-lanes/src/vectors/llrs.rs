@@ -1,4 +1,4 @@
-//! Min-sum over GF(2). Of a message's two costs one is zero, so a signed byte holds both: the cost of 1 less that of 0.
+//! Min-sum over GF(2). Of a message's two costs one is zero, so a signed number holds both: the cost of 1 less that of 0.
 //!
 //! With a margin, the lanes must decide as min-sum does without any saturation. A saturated magnitude is too low, but
 //! has the right sign, and so has whatever is made from it as long as the lesser of two contradicting LLRs is exact. So
@@ -9,60 +9,65 @@ use fearless_simd::prelude::*;
 use nb_polar_code::Code;
 
 use super::input::{Form, Input};
-use super::rules::{Halves, Rules, Vector};
+use super::rules::{Halves, Rules};
+use super::width::Width;
 use crate::format::Format;
 use crate::words::{Node, Symbols, Words};
 
-pub(super) struct Llrs<S: Simd> {
-    simd: S,
-    format: Format,
+pub(super) struct Llrs<W: Width> {
+    width: W,
+    ceiling: W::Signed,
+    margin: u8,
     /// By height: the magnitudes of the open node are exact below this.
-    exact_below: Vec<S::i8s>,
+    exact_below: Vec<W::Signed>,
 }
 
-impl<S: Simd> Llrs<S> {
-    pub fn new(simd: S, code: &Code, format: Format) -> Self {
-        Self { simd, format, exact_below: vec![S::i8s::splat(simd, format.ceiling as i8); Node::root(code).height + 1] }
+impl<W: Width> Llrs<W> {
+    pub fn new(width: W, code: &Code, format: Format) -> Self {
+        let ceiling = width.cost(format.ceiling).bitcast();
+        Self { width, ceiling, margin: format.margin, exact_below: vec![ceiling; Node::root(code).height + 1] }
     }
 }
 
 /// The lesser magnitude, with the product of the signs.
 #[inline(always)]
-fn check_node<S: Simd>(a: S::i8s, b: S::i8s) -> S::i8s {
+fn check_node<W: Width>(a: W::Signed, b: W::Signed) -> W::Signed {
     a.min(b).max(-a.max(b))
 }
 
 /// Negates the LLRs of these lanes.
 #[inline(always)]
-fn flip<S: Simd>(simd: S, llrs: Vector<S>, lanes: u64) -> S::i8s {
-    let llrs: S::i8s = llrs.bitcast();
-    S::mask8s::from_bitmask(simd, lanes).select(-llrs, llrs)
+fn flip<W: Width>(width: W, llrs: W::Vector, lanes: u64) -> W::Signed {
+    let negated: W::Vector = (-llrs.bitcast::<W::Signed>()).bitcast();
+    width.mask(lanes).select(negated, llrs).bitcast()
 }
 
 /// The costs of 0 and of 1.
 #[inline(always)]
-fn costs_of_a_bit<S: Simd>(llrs: S::i8s) -> [Vector<S>; 2] {
-    [(-llrs).max(0).bitcast(), llrs.max(0).bitcast()]
+fn costs_of_a_bit<W: Width>(width: W, llrs: W::Signed) -> [W::Vector; 2] {
+    let (free, magnitude): (_, W::Vector) = (width.splat(0), llrs.abs().bitcast());
+    let is_one = llrs.simd_lt(free.bitcast::<W::Signed>());
+    [is_one.select(magnitude, free), is_one.select(free, magnitude)]
 }
 
-impl<S: Simd> Rules<S> for Llrs<S> {
+impl<W: Width> Rules<W> for Llrs<W> {
     #[inline(always)]
     fn entries(&self) -> usize {
         1
     }
 
-    fn root(&mut self, input: &Input<S>, out: &mut [Vector<S>]) {
-        self.simd.vectorize(
+    fn root(&mut self, input: &Input<W>, out: &mut [W::Vector]) {
+        self.width.vectorize(
             #[inline(always)]
             || match input.form {
                 Form::Symbols => {
                     for (out, &[zero, one]) in out.iter_mut().zip(input.values.as_chunks().0) {
-                        *out = one - zero;
+                        *out = (one.bitcast::<W::Signed>() - zero.bitcast::<W::Signed>()).bitcast();
                     }
                 }
                 Form::Llrs => {
                     for (out, (&magnitude, &signs)) in out.iter_mut().zip(input.values.iter().zip(&input.signs)) {
-                        *out = flip(self.simd, magnitude, signs).bitcast();
+                        *out = flip(self.width, magnitude, signs).bitcast();
                     }
                 }
             },
@@ -70,62 +75,63 @@ impl<S: Simd> Rules<S> for Llrs<S> {
     }
 
     #[inline(always)]
-    fn check(&mut self, height: usize, [top, bottom]: Halves<'_, S>, out: &mut [Vector<S>]) {
+    fn check(&mut self, height: usize, [top, bottom]: Halves<'_, W>, out: &mut [W::Vector]) {
         self.exact_below[height] = self.exact_below[height + 1];
-        self.simd.vectorize(
+        self.width.vectorize(
             #[inline(always)]
             || {
                 for (out, (&a, &b)) in out.iter_mut().zip(top.iter().zip(bottom)) {
-                    *out = check_node::<S>(a.bitcast(), b.bitcast()).bitcast();
+                    *out = check_node::<W>(a.bitcast(), b.bitcast()).bitcast();
                 }
             },
         );
     }
 
     #[inline(always)]
-    fn variable(&mut self, left: Node, words: &Words, [top, bottom]: Halves<'_, S>, out: &mut [Vector<S>]) -> u64 {
-        let (simd, format, decided) = (self.simd, self.format, words.plane(0, left));
-        simd.vectorize(
+    fn variable(&mut self, left: Node, words: &Words, [top, bottom]: Halves<'_, W>, out: &mut [W::Vector]) -> u64 {
+        let (width, ceiling, decided) = (self.width, self.ceiling, words.plane(0, left));
+        width.vectorize(
             #[inline(always)]
             || {
                 // Where two LLRs contradict each other, their check node is minus the lesser magnitude.
-                let (ceiling, mut agreement) = (format.ceiling as i8, S::i8s::splat(simd, 0));
+                let zero: W::Signed = width.splat(0).bitcast();
+                let mut agreement = zero;
                 for ((out, &decided), (&a, &b)) in out.iter_mut().zip(decided).zip(top.iter().zip(bottom)) {
-                    let (a, b) = (flip(simd, a, decided), b.bitcast());
-                    *out = a.saturating_add(b).min(ceiling).max(-ceiling).bitcast();
-                    agreement = agreement.min(check_node::<S>(a, b));
+                    let (a, b) = (flip(width, a, decided), b.bitcast());
+                    *out = W::add_signed(a, b).min(ceiling).max(-ceiling).bitcast();
+                    agreement = agreement.min(check_node::<W>(a, b));
                 }
-                self.exact_below[left.height] = self.exact_below[left.height + 1].saturating_add(agreement);
-                self.exact_below[left.height].simd_le(0).to_bitmask()
+                self.exact_below[left.height] = W::add_signed(self.exact_below[left.height + 1], agreement);
+                self.exact_below[left.height].simd_le(zero).to_bitmask()
             },
         )
     }
 
     #[inline(always)]
-    fn take_best(&mut self, messages: &[Vector<S>], node: Node, words: &mut Words) -> u64 {
-        let (simd, margin) = (self.simd, self.format.margin);
-        simd.vectorize(
+    fn take_best(&mut self, messages: &[W::Vector], node: Node, words: &mut Words) -> u64 {
+        let (width, margin) = (self.width, self.margin);
+        width.vectorize(
             #[inline(always)]
             || {
-                let mut least = S::u8s::splat(simd, u8::MAX);
+                let mut least = width.splat(u32::MAX);
                 for (mask, llrs) in words.plane_mut(0, node).iter_mut().zip(messages) {
-                    let llrs: S::i8s = llrs.bitcast();
-                    *mask = llrs.simd_lt(0).to_bitmask();
-                    least = least.min(llrs.abs().bitcast::<Vector<S>>());
+                    let llrs: W::Signed = llrs.bitcast();
+                    *mask = llrs.simd_lt(width.splat(0).bitcast::<W::Signed>()).to_bitmask();
+                    least = least.min(llrs.abs().bitcast::<W::Vector>());
                 }
-                least.simd_lt(margin).to_bitmask()
+                least.simd_lt(width.splat(margin.into())).to_bitmask()
             },
         )
     }
 
     #[inline(always)]
-    fn costs(&mut self, tiles: &[Vector<S>], frozen: &[Symbols], out: &mut [Vector<S>]) {
-        let simd = self.simd;
-        simd.vectorize(
+    fn costs(&mut self, tiles: &[W::Vector], frozen: &[Symbols], out: &mut [W::Vector]) {
+        let width = self.width;
+        width.vectorize(
             #[inline(always)]
             || {
                 for ((out, &llrs), frozen) in out.as_chunks_mut().0.iter_mut().zip(tiles).zip(frozen) {
-                    *out = costs_of_a_bit::<S>(flip(simd, llrs, frozen[0]));
+                    *out = costs_of_a_bit(width, flip(width, llrs, frozen[0]));
                 }
             },
         );

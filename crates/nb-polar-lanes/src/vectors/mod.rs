@@ -5,34 +5,38 @@
 //!
 //! | File | Its job |
 //! |---|---|
-//! | `prefetch`, `quantize`, `input` | Soft values become bytes; bytes go to their positions and lanes |
-//! | `filter` | Which frames are worth trying |
+//! | `width`, `bytes`, `floats` | The two ways to hold a cost, and what each needs of its own |
+//! | `input` | Soft values become costs, and go to their lanes and positions |
 //! | `output` | Decided bits leave their lanes |
 //! | `rules` | What the tree asks of an arithmetic |
-//! | `llrs`, `rows` | The two arithmetics: one signed byte for a binary message, or a cost for each value |
+//! | `llrs`, `rows` | The two arithmetics: one signed number for a binary message, or a cost for each value |
 //! | `tree` | The messages of the open nodes |
 //! | `paths` | Which paths of a list survive, and moving their data after them |
 
-mod filter;
+mod bytes;
+mod floats;
 mod input;
 mod llrs;
 mod output;
 mod paths;
-mod prefetch;
-mod quantize;
 mod rows;
 mod rules;
 mod tree;
+mod width;
 
 use fearless_simd::prelude::*;
 use fec_core::{SimdLevel, Soft};
 use nb_polar_code::Code;
 
 use self::input::Input;
+pub(crate) use self::input::are_fewer;
 use self::llrs::Llrs;
 use self::rows::{ANY_ORDER, Rows};
+use self::rules::Rules;
 use self::tree::Tree;
+use self::width::{Bytes, Floats, Width};
 use crate::format::Format;
+use crate::list::{Fork, Origins};
 use crate::plan::Filter;
 use crate::sc::Sc;
 use crate::words::{Node, Symbols, Words};
@@ -82,30 +86,33 @@ pub(crate) trait Messages: Send {
     where
         Self: Sized;
 
+    /// After that: what a `value` of the free bits costs in the first lane.
+    fn first_leaf_cost(&self, value: usize) -> f64
+    where
+        Self: Sized;
+
     /// Begins a list of `size` places, no fewer than any since the frames were loaded, with one path.
     fn begin_list(&mut self, size: usize);
 
-    /// Extends so many `paths` at the open leaf. Writes the `origins` of the cheapest, and returns how many survive.
-    ///
-    /// `symbols` comes with the frozen bits of each earlier path, and leaves with the free bits of each new one.
-    fn extend_paths(&mut self, paths: usize, free_bits: usize, symbols: &mut [Symbols], origins: &mut [u64]) -> usize;
+    /// Extends so many `paths` at the open leaf, keeps the cheapest, and returns how many survive in any lane.
+    fn extend_paths(&mut self, paths: usize, free_bits: usize, fork: Fork<'_>) -> usize;
 
     /// Gives each path the messages that its origin had on the open node of this height.
-    fn follow(&mut self, height: usize, origins: &[u64]);
+    fn follow(&mut self, height: usize, origins: Origins<'_>);
 
     /// The same for rows of one mask for each path.
-    fn follow_masks(&mut self, masks: &mut [u64], origins: &[u64]);
+    fn follow_masks(&mut self, masks: &mut [u64], origins: Origins<'_>);
 
     /// The same for one `block` of each path's state of the sums.
-    fn follow_states(&mut self, states: &mut [Vec<u64>], block: usize, origins: &[u64]);
+    fn follow_states(&mut self, states: &mut [Vec<u64>], block: usize, origins: Origins<'_>);
 }
 
-/// The lanes of a vector, unless nothing is compiled for this instruction set.
-pub(crate) fn width(level: SimdLevel) -> Option<usize> {
-    fn lanes<S: Simd>(_: S) -> usize {
+/// The bytes of a vector, unless nothing is compiled for this instruction set.
+pub(crate) fn bytes_of_a_vector(level: SimdLevel) -> Option<usize> {
+    fn bytes<S: Simd>(_: S) -> usize {
         S::u8s::LEN
     }
-    at_level!(level, lanes)
+    at_level!(level, bytes)
 }
 
 pub(crate) fn messages(
@@ -125,14 +132,21 @@ fn messages_for<S: Simd>(
     paths: usize,
     filter: Option<Filter>,
 ) -> Box<dyn Messages> {
-    let input = Input::new(simd, code, format, filter);
-    match code.field().order() {
-        _ if format.is_signed(code) => {
-            Box::new(Tree::new(simd, code, format, paths, input, Llrs::new(simd, code, format)))
-        }
+    fn tree<W: Width>(
+        width: W,
+        (code, format, paths, filter): (&Code, Format, usize, Option<Filter>),
+        rules: impl Rules<W> + 'static,
+    ) -> Box<dyn Messages> {
+        Box::new(Tree::new(width, code, format, paths, Input::new(width, code, format, filter), rules))
+    }
+    let (bytes, floats, parts) = (Bytes(simd), Floats(simd), (code, format, paths, filter));
+    match (format.is_in_bytes(), code.field().order()) {
+        (true, _) if format.is_signed(code) => tree(bytes, parts, Llrs::new(bytes, code, format)),
         // Rows of a known length stay in registers, which counts where they are short.
-        4 => Box::new(Tree::new(simd, code, format, paths, input, Rows::<S, 4>::new(simd, code, format))),
-        16 => Box::new(Tree::new(simd, code, format, paths, input, Rows::<S, 16>::new(simd, code, format))),
-        _ => Box::new(Tree::new(simd, code, format, paths, input, Rows::<S, ANY_ORDER>::new(simd, code, format))),
+        (true, 4) => tree(bytes, parts, Rows::<_, 4>::new(bytes, code, format)),
+        (true, 16) => tree(bytes, parts, Rows::<_, 16>::new(bytes, code, format)),
+        (true, _) => tree(bytes, parts, Rows::<_, ANY_ORDER>::new(bytes, code, format)),
+        (false, _) if format.is_signed(code) => tree(floats, parts, Llrs::new(floats, code, format)),
+        (false, _) => tree(floats, parts, Rows::<_, ANY_ORDER>::new(floats, code, format)),
     }
 }

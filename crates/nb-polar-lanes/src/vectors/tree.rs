@@ -8,36 +8,38 @@ use super::Messages;
 use super::input::Input;
 use super::output::write_bits;
 use super::paths::Paths;
-use super::rules::{Halves, Rules, Vector, best_of, plane_of};
+use super::rules::{Halves, Rules, best_of, plane_of};
+use super::width::Width;
 use crate::format::Format;
+use crate::list::{Fork, Origins};
 use crate::sc::Sc;
 use crate::words::{Node, Symbols, Words};
 
-pub(super) struct Tree<S: Simd, R> {
-    simd: S,
+pub(super) struct Tree<W: Width, R> {
+    width: W,
     margin: u8,
     rules: R,
     /// The places of the list, and 1 for SC.
     size: usize,
-    input: Input<S>,
+    input: Input<W>,
     /// The root's height.
     root: usize,
     /// By height, then by tile. The root has a layer only if it is stored.
-    layers: Vec<Vec<Vector<S>>>,
+    layers: Vec<Vec<W::Vector>>,
     /// The cost of each value at a leaf.
-    leaf_costs: Vec<Vector<S>>,
-    paths: Paths<S>,
+    leaf_costs: Vec<W::Vector>,
+    paths: Paths<W>,
 }
 
-impl<S: Simd, R: Rules<S>> Tree<S, R> {
-    pub fn new(simd: S, code: &Code, format: Format, paths: usize, input: Input<S>, rules: R) -> Self {
-        let (entries, zeros) = (rules.entries(), |count| vec![S::u8s::splat(simd, 0); count]);
+impl<W: Width, R: Rules<W>> Tree<W, R> {
+    pub fn new(width: W, code: &Code, format: Format, paths: usize, input: Input<W>, rules: R) -> Self {
+        let (entries, zeros) = (rules.entries(), |count| vec![width.splat(0); count]);
         // A root that is decided whole needs its messages, and a signed one is no larger than its input.
         let root = Node::root(code).height;
         let is_whole = root == 0 || Nodes::new(code).kind(root, 0) == NodeKind::Rate1;
         let heights = 0..root + usize::from(format.is_bit_true || format.is_signed(code) || is_whole);
         Self {
-            simd,
+            width,
             margin: format.margin,
             rules,
             size: 1,
@@ -45,7 +47,7 @@ impl<S: Simd, R: Rules<S>> Tree<S, R> {
             root,
             layers: heights.map(|height| zeros((entries * paths) << height)).collect(),
             leaf_costs: zeros(code.field().order() * paths),
-            paths: Paths::new(simd, code, paths),
+            paths: Paths::new(width, code, paths),
         }
     }
 
@@ -57,7 +59,7 @@ impl<S: Simd, R: Rules<S>> Tree<S, R> {
 
     /// For a child of this height: the rules, the halves of its parent's messages, and the room for its own.
     #[inline(always)]
-    fn family(&mut self, height: usize) -> (&mut R, Halves<'_, S>, &mut [Vector<S>]) {
+    fn family(&mut self, height: usize) -> (&mut R, Halves<'_, W>, &mut [W::Vector]) {
         let half = self.length(height);
         let [children, parents] = &mut self.layers[height..height + 2] else { unreachable!("two were asked for") };
         let (top, bottom) = parents.split_at(half);
@@ -66,7 +68,7 @@ impl<S: Simd, R: Rules<S>> Tree<S, R> {
 }
 
 /// The methods that SC calls are compiled into its loop. For a list, each is a function of its own.
-impl<S: Simd, R: Rules<S>> Messages for Tree<S, R> {
+impl<W: Width, R: Rules<W>> Messages for Tree<W, R> {
     fn load(&mut self, frames: &[Soft<'_>], fewest: usize) -> u64 {
         let (readable, length) = (self.input.load(frames, fewest), self.rules.entries() << self.root);
         self.size = 1;
@@ -77,11 +79,11 @@ impl<S: Simd, R: Rules<S>> Messages for Tree<S, R> {
     }
 
     fn write_bits(&self, masks: &[u64], out: &mut [u8]) {
-        write_bits(self.simd, masks, out);
+        write_bits(self.width.simd(), masks, out);
     }
 
     fn run_sc(&mut self, sc: &mut Sc, frames: u64) -> u64 {
-        self.simd.vectorize(
+        self.width.vectorize(
             #[inline(always)]
             move || sc.run(self, frames),
         )
@@ -114,11 +116,15 @@ impl<S: Simd, R: Rules<S>> Messages for Tree<S, R> {
     #[inline(always)]
     fn take_best_allowed(&mut self, free_bits: usize, symbols: &mut Symbols) -> u64 {
         self.rules.costs(&self.layers[0], std::slice::from_ref(symbols), &mut self.leaf_costs);
-        let (best, lead) = best_of(self.simd, &self.leaf_costs[..1 << free_bits]);
+        let (best, lead) = best_of(self.width, &self.leaf_costs[..1 << free_bits]);
         for (plane, mask) in symbols[..free_bits].iter_mut().enumerate() {
-            *mask = plane_of::<S>(best, plane);
+            *mask = plane_of(self.width, best, plane);
         }
-        lead.simd_lt(self.margin).to_bitmask()
+        lead.simd_lt(self.width.splat(self.margin.into())).to_bitmask()
+    }
+
+    fn first_leaf_cost(&self, value: usize) -> f64 {
+        W::decode(self.leaf_costs[value][0].into())
     }
 
     fn begin_list(&mut self, size: usize) {
@@ -132,21 +138,21 @@ impl<S: Simd, R: Rules<S>> Messages for Tree<S, R> {
         self.paths.restart(size);
     }
 
-    fn extend_paths(&mut self, paths: usize, free_bits: usize, symbols: &mut [Symbols], origins: &mut [u64]) -> usize {
-        self.rules.costs(&self.layers[0], &symbols[..paths], &mut self.leaf_costs);
-        self.paths.extend(&self.leaf_costs, paths, free_bits, symbols, origins)
+    fn extend_paths(&mut self, paths: usize, free_bits: usize, fork: Fork<'_>) -> usize {
+        self.rules.costs(&self.layers[0], &fork.symbols[..paths], &mut self.leaf_costs);
+        self.paths.extend(&self.leaf_costs, paths, free_bits, fork)
     }
 
-    fn follow(&mut self, height: usize, origins: &[u64]) {
+    fn follow(&mut self, height: usize, origins: Origins<'_>) {
         let length = self.length(height);
         self.paths.follow(&mut self.layers[height][..length], self.rules.entries(), origins);
     }
 
-    fn follow_masks(&mut self, masks: &mut [u64], origins: &[u64]) {
+    fn follow_masks(&mut self, masks: &mut [u64], origins: Origins<'_>) {
         self.paths.follow_masks(masks, origins);
     }
 
-    fn follow_states(&mut self, states: &mut [Vec<u64>], block: usize, origins: &[u64]) {
+    fn follow_states(&mut self, states: &mut [Vec<u64>], block: usize, origins: Origins<'_>) {
         self.paths.follow_states(states, block, origins);
     }
 }

@@ -10,7 +10,8 @@ use fearless_simd::prelude::*;
 use nb_polar_code::Code;
 
 use super::input::Input;
-use super::rules::{Halves, Rules, Vector, best_of, plane_of};
+use super::rules::{Halves, Rules, best_of, plane_of};
+use super::width::{Mask, Width};
 use crate::format::Format;
 use crate::words::{MOST_BITS, Node, Symbols, Words};
 
@@ -19,7 +20,7 @@ pub(super) const ANY_ORDER: usize = 0;
 
 /// With a margin, costs are those of `nb_msgpass::costs`, where a sum saturates at 255. A saturated cost is too low, and
 /// could win once enough has been taken off its row. So, as there, a least sum of this much declines its frame.
-const CONFLICT: u8 = 128;
+const CONFLICT: u32 = 128;
 
 /// For one stage, and each value y of α·b: the values of b and of c₂.
 struct Stage {
@@ -27,19 +28,20 @@ struct Stage {
     c2: Vec<usize>,
 }
 
-pub(super) struct Rows<S: Simd, const ORDER: usize> {
-    simd: S,
+pub(super) struct Rows<W: Width, const ORDER: usize> {
+    width: W,
     format: Format,
+    ceiling: W::Vector,
     order: usize,
     /// Entry h is for the kernels that make nodes of height h.
     stages: Vec<Stage>,
     /// For each position and sent value, the value before its multiplier. Empty if the code has no multipliers.
     unscaled: Vec<u8>,
-    scratch: Vec<Vector<S>>,
+    scratch: Vec<W::Vector>,
 }
 
-impl<S: Simd, const ORDER: usize> Rows<S, ORDER> {
-    pub fn new(simd: S, code: &Code, format: Format) -> Self {
+impl<W: Width, const ORDER: usize> Rows<W, ORDER> {
+    pub fn new(width: W, code: &Code, format: Format) -> Self {
         let (field, order) = (code.field(), code.field().order());
         let times = |factor: u16| (0..order).map(move |value| field.mul(factor, value as u16) as u8);
         let stage = |(&alpha, &beta): (&u16, &u16)| {
@@ -50,12 +52,13 @@ impl<S: Simd, const ORDER: usize> Rows<S, ORDER> {
         };
         let over = |&factor: &u16| times(field.div(1, factor).expect("a code's constants are not zero"));
         Self {
-            simd,
+            width,
             format,
+            ceiling: width.cost(format.ceiling),
             order,
             stages: code.alpha().iter().zip(code.beta()).rev().map(stage).collect(),
             unscaled: code.multipliers().unwrap_or_default().iter().flat_map(over).collect(),
-            scratch: vec![S::u8s::splat(simd, 0); 3 * order],
+            scratch: vec![width.splat(0); 3 * order],
         }
     }
 
@@ -70,42 +73,49 @@ impl<S: Simd, const ORDER: usize> Rows<S, ORDER> {
         Self::known(self.order)
     }
 
+    #[inline(always)]
+    fn sums(&self) -> Sums<W> {
+        (self.width, self.ceiling, self.format.is_bit_true && self.format.fills_a_byte())
+    }
+
     /// Keeps the best entries of each row. Of equal costs, the lower value ranks first.
     #[inline(always)]
-    fn truncate(&self, rows: &mut [Vector<S>]) {
+    fn truncate(&self, rows: &mut [W::Vector]) {
         if let Some(keep) = self.format.keep {
-            truncate(self.simd, self.format, keep, self.order, rows);
+            truncate(self.width, self.format, keep, self.order, rows);
         }
     }
 }
 
 #[inline(never)]
-fn truncate<S: Simd>(simd: S, format: Format, keep: u8, order: usize, rows: &mut [Vector<S>]) {
-    simd.vectorize(
+fn truncate<W: Width>(width: W, format: Format, keep: u8, order: usize, rows: &mut [W::Vector]) {
+    width.vectorize(
         #[inline(always)]
         || {
-            let zero = S::u8s::splat(simd, 0);
+            let (zero, one, ceiling) = (width.splat(0), width.splat(1), width.cost(format.ceiling));
+            let [all, kept, dropped] = [order as u32, keep.into(), order as u32 - u32::from(keep)];
+            let (offset, bits) = (width.cost(format.offset), W::encode(format.ceiling).ilog2() + 1);
             for row in rows.chunks_exact_mut(order) {
                 // The worst kept cost is the greatest that fewer than `keep` entries are below. It is found bit by bit.
                 let (mut worst, mut below_worst) = (zero, zero);
-                for bit in (0..format.ceiling.count_ones()).rev() {
+                for bit in (0..bits).rev() {
                     // The least entry is below it, so a count of the others fits in a byte. Two counts run faster.
-                    let (trial, mut not_below) = (worst | (1 << bit), [zero; 2]);
+                    let (trial, mut not_below) = (worst | width.splat(1 << bit), [zero; 2]);
                     for pair in row.as_chunks::<2>().0 {
-                        not_below[0] = pair[0].simd_ge(trial).select(not_below[0] + 1, not_below[0]);
-                        not_below[1] = pair[1].simd_ge(trial).select(not_below[1] + 1, not_below[1]);
+                        not_below[0] = pair[0].simd_ge(trial).select(not_below[0] + one, not_below[0]);
+                        not_below[1] = pair[1].simd_ge(trial).select(not_below[1] + one, not_below[1]);
                     }
                     let not_below = not_below[0] + not_below[1];
-                    let fits = not_below.simd_gt((order - usize::from(keep)) as u8);
+                    let fits = not_below.simd_gt(width.splat(dropped));
                     worst = fits.select(trial, worst);
-                    below_worst = fits.select(S::u8s::splat(simd, order as u8) - not_below, below_worst);
+                    below_worst = fits.select(width.splat(all) - not_below, below_worst);
                 }
-                let others = worst.saturating_add(format.offset).min(format.ceiling);
-                let (mut ties, ties_kept) = (zero, S::u8s::splat(simd, keep) - below_worst);
+                let others = W::add(worst, offset).min(ceiling);
+                let (mut ties, ties_kept) = (zero, width.splat(kept) - below_worst);
                 for cost in row {
                     let is_tie = cost.simd_eq(worst);
                     let is_dropped = cost.simd_gt(worst) | (is_tie & ties.simd_ge(ties_kept));
-                    ties = is_tie.select(ties + 1, ties);
+                    ties = is_tie.select(ties + one, ties);
                     *cost = is_dropped.select(others, *cost);
                 }
             }
@@ -122,11 +132,11 @@ fn held<'a, const ORDER: usize>(values: &'a [usize], copy: &'a mut [usize; ORDER
 
 /// Sets out(x) to the least a(x + y) + b(y), in blocks of `BLOCK` entries that fit in registers.
 #[inline(always)]
-fn least_sums<S: Simd, const BLOCK: usize>(
-    a: &[Vector<S>],
-    b: &[Vector<S>],
-    ceiling: Vector<S>,
-    out: &mut [Vector<S>],
+fn least_sums<W: Width, const BLOCK: usize>(
+    a: &[W::Vector],
+    b: &[W::Vector],
+    ceiling: W::Vector,
+    out: &mut [W::Vector],
 ) {
     let (a, b) = (a.as_chunks::<BLOCK>().0, b.as_chunks::<BLOCK>().0);
     for (x_block, out) in out.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
@@ -134,9 +144,9 @@ fn least_sums<S: Simd, const BLOCK: usize>(
         for (y_block, b) in b.iter().enumerate() {
             let a = &a[x_block ^ y_block];
             for x in 0..BLOCK {
-                let mut sum = a[x].saturating_add(b[0]);
+                let mut sum = W::add(a[x], b[0]);
                 for y in 1..BLOCK {
-                    sum = sum.min(a[x ^ y].saturating_add(b[y]));
+                    sum = sum.min(W::add(a[x ^ y], b[y]));
                 }
                 least[x] = least[x].min(sum);
             }
@@ -147,27 +157,27 @@ fn least_sums<S: Simd, const BLOCK: usize>(
 
 /// Sets out(x) to row(x + s), where each lane has its own symbol s.
 #[inline(always)]
-fn shift<S: Simd>(simd: S, row: &[Vector<S>], symbols: &Symbols, out: &mut [Vector<S>]) {
+fn shift<W: Width>(width: W, row: &[W::Vector], symbols: &Symbols, out: &mut [W::Vector]) {
     #[inline(always)]
-    fn exchange<S: Simd>(lanes: S::mask8s, a: Vector<S>, b: Vector<S>) -> [Vector<S>; 2] {
+    fn exchange<W: Width>(lanes: Mask<W>, a: W::Vector, b: W::Vector) -> [W::Vector; 2] {
         [lanes.select(b, a), lanes.select(a, b)]
     }
     /// Two planes at once, which halves the loads and stores.
     #[inline(always)]
-    fn exchange_twice<S: Simd>(simd: S, planes: &[u64], [a, b, c, d]: [Vector<S>; 4]) -> [Vector<S>; 4] {
-        let (low, high) = (S::mask8s::from_bitmask(simd, planes[0]), S::mask8s::from_bitmask(simd, planes[1]));
-        let ([a, b], [c, d]) = (exchange::<S>(low, a, b), exchange::<S>(low, c, d));
-        let ([a, c], [b, d]) = (exchange::<S>(high, a, c), exchange::<S>(high, b, d));
+    fn exchange_twice<W: Width>(width: W, planes: &[u64], [a, b, c, d]: [W::Vector; 4]) -> [W::Vector; 4] {
+        let (low, high) = (width.mask(planes[0]), width.mask(planes[1]));
+        let ([a, b], [c, d]) = (exchange::<W>(low, a, b), exchange::<W>(low, c, d));
+        let ([a, c], [b, d]) = (exchange::<W>(high, a, c), exchange::<W>(high, b, d));
         [a, b, c, d]
     }
     let (bits, order) = (row.len().ilog2() as usize, row.len());
     if bits % 2 == 1 {
         for (out, &[a, b]) in out.as_chunks_mut().0.iter_mut().zip(row.as_chunks().0) {
-            *out = exchange::<S>(S::mask8s::from_bitmask(simd, symbols[0]), a, b);
+            *out = exchange::<W>(width.mask(symbols[0]), a, b);
         }
     } else {
         for (out, &four) in out.as_chunks_mut().0.iter_mut().zip(row.as_chunks().0) {
-            *out = exchange_twice(simd, symbols, four);
+            *out = exchange_twice(width, symbols, four);
         }
     }
     let mut plane = 2 - bits % 2;
@@ -176,29 +186,32 @@ fn shift<S: Simd>(simd: S, row: &[Vector<S>], symbols: &Symbols, out: &mut [Vect
             let (x, step) = (four + 3 * (four >> plane << plane), 1 << plane);
             let old = [out[x], out[x + step], out[x + 2 * step], out[x + 3 * step]];
             [out[x], out[x + step], out[x + 2 * step], out[x + 3 * step]] =
-                exchange_twice(simd, &symbols[plane..], old);
+                exchange_twice(width, &symbols[plane..], old);
         }
         plane += 2;
     }
 }
 
+/// How a variable node's sums are held: the width, the ceiling, and whether they must be exact where a byte saturates.
+type Sums<W> = (W, <W as Width>::Vector, bool);
+
 /// Sets out(b(y)) to top(y) + bottom(c2(y)), less the least such sum, and returns that.
 #[inline(always)]
-fn normalized_sums<S: Simd, const ORDER: usize>(
-    format: Format,
-    top: &[Vector<S>],
-    bottom: &[Vector<S>],
+fn normalized_sums<W: Width, const ORDER: usize>(
+    (width, ceiling, takes_nine_bits): Sums<W>,
+    top: &[W::Vector],
+    bottom: &[W::Vector],
     [b, c2]: [&[usize]; 2],
-    out: &mut [Vector<S>],
-) -> Vector<S> {
+    out: &mut [W::Vector],
+) -> W::Vector {
     let order = out.len();
     // Some sum has a term of zero, so the least is never one that saturated.
-    let mut least = [S::u8s::splat(top[0].token(), u8::MAX); 2];
+    let mut least = [width.splat(u32::MAX); 2];
     // Sums are kept if they fit in registers, and otherwise worked out twice.
     let mut kept = [least[0]; ORDER];
     for pair in 0..order / 2 {
         for (y, least) in (2 * pair..).zip(&mut least) {
-            let sum = top[y].saturating_add(bottom[c2[y] & (order - 1)]);
+            let sum = W::add(top[y], bottom[c2[y] & (order - 1)]);
             *least = least.min(sum);
             if ORDER != ANY_ORDER {
                 kept[y] = sum;
@@ -206,55 +219,57 @@ fn normalized_sums<S: Simd, const ORDER: usize>(
         }
     }
     let least = least[0].min(least[1]);
-    if format.is_bit_true && format.fills_a_byte() {
-        // The sum takes nine bits, so the least is taken off its terms.
+    if W::IS_BYTES && takes_nine_bits {
+        // The least is taken off its terms.
         for y in 0..order {
             let sum = top[y].saturating_sub(least).saturating_add(bottom[c2[y] & (order - 1)]);
             out[b[y] & (order - 1)] = sum - least.saturating_sub(top[y]);
         }
     } else {
         for y in 0..order {
-            let sum = if ORDER == ANY_ORDER { top[y].saturating_add(bottom[c2[y] & (order - 1)]) } else { kept[y] };
-            out[b[y] & (order - 1)] = (sum - least).min(format.ceiling);
+            let sum = if ORDER == ANY_ORDER { W::add(top[y], bottom[c2[y] & (order - 1)]) } else { kept[y] };
+            out[b[y] & (order - 1)] = W::subtract(sum, least).min(ceiling);
         }
     }
     least
 }
 
-impl<S: Simd, const ORDER: usize> Rules<S> for Rows<S, ORDER> {
+impl<W: Width, const ORDER: usize> Rules<W> for Rows<W, ORDER> {
     #[inline(always)]
     fn entries(&self) -> usize {
         self.order()
     }
 
-    fn root(&mut self, input: &Input<S>, out: &mut [Vector<S>]) {
-        self.simd.vectorize(
+    fn root(&mut self, input: &Input<W>, out: &mut [W::Vector]) {
+        self.width.vectorize(
             #[inline(always)]
             || self.channel_rows(input, out),
         );
         self.truncate(out);
     }
 
-    fn check_root(&mut self, height: usize, input: &Input<S>, out: &mut [Vector<S>]) {
-        self.simd.vectorize(
+    fn check_root(&mut self, height: usize, input: &Input<W>, out: &mut [W::Vector]) {
+        assert!(W::IS_BYTES, "only bytes have a margin");
+        self.width.vectorize(
             #[inline(always)]
             || self.check_channel(height, input, out),
         );
     }
 
-    fn variable_root(&mut self, left: Node, words: &Words, input: &Input<S>, out: &mut [Vector<S>]) -> u64 {
-        self.simd.vectorize(
+    fn variable_root(&mut self, left: Node, words: &Words, input: &Input<W>, out: &mut [W::Vector]) -> u64 {
+        assert!(W::IS_BYTES, "only bytes have a margin");
+        self.width.vectorize(
             #[inline(always)]
             || self.variable_channel(left, words, input, out),
         )
     }
 
     #[inline(always)]
-    fn check(&mut self, height: usize, [top, bottom]: Halves<'_, S>, out: &mut [Vector<S>]) {
-        self.simd.vectorize(
+    fn check(&mut self, height: usize, [top, bottom]: Halves<'_, W>, out: &mut [W::Vector]) {
+        self.width.vectorize(
             #[inline(always)]
             || {
-                let (order, ceiling) = (self.order(), S::u8s::splat(self.simd, self.format.ceiling));
+                let (order, ceiling) = (self.order(), self.ceiling);
                 let (mut copy, mut registers) = ([0; ORDER], [ceiling; ORDER]);
                 let c2 = held(&self.stages[height].c2[..order], &mut copy);
                 let by_y = if ORDER == ANY_ORDER { &mut self.scratch[..order] } else { &mut registers };
@@ -264,8 +279,8 @@ impl<S: Simd, const ORDER: usize> Rules<S> for Rows<S, ORDER> {
                         by_y[y] = bottom[c2[y] & (order - 1)];
                     }
                     match order {
-                        2 => least_sums::<S, 2>(top, by_y, ceiling, out),
-                        _ => least_sums::<S, 4>(top, by_y, ceiling, out),
+                        2 => least_sums::<W, 2>(top, by_y, ceiling, out),
+                        _ => least_sums::<W, 4>(top, by_y, ceiling, out),
                     }
                 }
             },
@@ -274,13 +289,13 @@ impl<S: Simd, const ORDER: usize> Rules<S> for Rows<S, ORDER> {
     }
 
     #[inline(always)]
-    fn variable(&mut self, left: Node, words: &Words, [top, bottom]: Halves<'_, S>, out: &mut [Vector<S>]) -> u64 {
-        let simd = self.simd;
-        let conflicts = simd.vectorize(
+    fn variable(&mut self, left: Node, words: &Words, [top, bottom]: Halves<'_, W>, out: &mut [W::Vector]) -> u64 {
+        let width = self.width;
+        let conflicts = width.vectorize(
             #[inline(always)]
             || {
                 let (order, stage) = (self.order(), &self.stages[left.height]);
-                let (format, [b, c2], mut conflict) = (self.format, &mut [[0; ORDER]; 2], S::u8s::splat(simd, 0));
+                let (sums, [b, c2], mut conflict) = (self.sums(), &mut [[0; ORDER]; 2], width.splat(0));
                 let (b, c2) = (held(&stage.b[..order], b), held(&stage.c2[..order], c2));
                 let mut registers = [conflict; ORDER];
                 let by_y = if ORDER == ANY_ORDER { &mut self.scratch[..order] } else { &mut registers };
@@ -297,14 +312,14 @@ impl<S: Simd, const ORDER: usize> Rules<S> for Rows<S, ORDER> {
                     let (out, top, bottom) = (&mut out[..order], &top[..order], &bottom[..order]);
                     // After a rate-0 node there is nothing to shift by. In registers, shifting costs less than asking.
                     let least = if ORDER == ANY_ORDER && decided.iter().fold(0, |any, mask| any | mask) == 0 {
-                        normalized_sums::<S, ORDER>(format, top, bottom, [b, c2], out)
+                        normalized_sums::<W, ORDER>(sums, top, bottom, [b, c2], out)
                     } else {
-                        shift(simd, top, &decided, by_y);
-                        normalized_sums::<S, ORDER>(format, by_y, bottom, [b, c2], out)
+                        shift(width, top, &decided, by_y);
+                        normalized_sums::<W, ORDER>(sums, by_y, bottom, [b, c2], out)
                     };
                     conflict = conflict.max(least);
                 }
-                conflict.simd_ge(CONFLICT).to_bitmask()
+                conflict.simd_ge(width.splat(CONFLICT)).to_bitmask()
             },
         );
         self.truncate(out);
@@ -312,32 +327,32 @@ impl<S: Simd, const ORDER: usize> Rules<S> for Rows<S, ORDER> {
     }
 
     #[inline(always)]
-    fn take_best(&mut self, messages: &[Vector<S>], node: Node, words: &mut Words) -> u64 {
-        self.simd.vectorize(
+    fn take_best(&mut self, messages: &[W::Vector], node: Node, words: &mut Words) -> u64 {
+        self.width.vectorize(
             #[inline(always)]
             || {
-                let (order, mut least_lead) = (self.order(), S::u8s::splat(self.simd, u8::MAX));
+                let (order, mut least_lead) = (self.order(), self.width.splat(u32::MAX));
                 for (tile, row) in messages.chunks_exact(order).enumerate() {
-                    let (best, lead) = best_of(self.simd, row);
+                    let (best, lead) = best_of(self.width, row);
                     least_lead = least_lead.min(lead);
                     for plane in 0..order.ilog2() as usize {
-                        words.plane_mut(plane, node)[tile] = plane_of::<S>(best, plane);
+                        words.plane_mut(plane, node)[tile] = plane_of(self.width, best, plane);
                     }
                 }
-                least_lead.simd_lt(self.format.margin).to_bitmask()
+                least_lead.simd_lt(self.width.splat(self.format.margin.into())).to_bitmask()
             },
         )
     }
 
     #[inline(always)]
-    fn costs(&mut self, tiles: &[Vector<S>], frozen: &[Symbols], out: &mut [Vector<S>]) {
-        let (simd, order) = (self.simd, self.order);
-        simd.vectorize(
+    fn costs(&mut self, tiles: &[W::Vector], frozen: &[Symbols], out: &mut [W::Vector]) {
+        let (width, order) = (self.width, self.order);
+        width.vectorize(
             #[inline(always)]
             || {
                 let order = Self::known(order);
                 for ((out, row), frozen) in out.chunks_exact_mut(order).zip(tiles.chunks_exact(order)).zip(frozen) {
-                    shift(simd, row, frozen, out);
+                    shift(width, row, frozen, out);
                 }
             },
         );

@@ -8,14 +8,14 @@ use fearless_simd::prelude::*;
 
 use super::{ANY_ORDER, CONFLICT, Rows, held, normalized_sums, shift};
 use crate::vectors::input::{Form, Input};
-use crate::vectors::rules::Vector;
+use crate::vectors::width::Width;
 use crate::words::{MOST_BITS, Node, Words};
 
 /// What came for one position.
-struct Sent<'a, S: Simd> {
-    simd: S,
+struct Sent<'a, W: Width> {
+    width: W,
     /// Of the LLRs, the most significant bit first.
-    magnitudes: &'a [Vector<S>],
+    magnitudes: &'a [W::Vector],
     signs: &'a [u64],
     multiplier: Multiplier<'a>,
 }
@@ -47,31 +47,31 @@ impl<'a> Multiplier<'a> {
     }
 }
 
-impl<'a, S: Simd> Sent<'a, S> {
+impl<'a, W: Width> Sent<'a, W> {
     #[inline(always)]
-    fn at(simd: S, input: &'a Input<S>, unscaled: &'a [u8], position: usize, order: usize) -> Self {
+    fn at(width: W, input: &'a Input<W>, unscaled: &'a [u8], position: usize, order: usize) -> Self {
         let bits = order.ilog2() as usize;
         let (magnitudes, signs) = (&input.values[position * bits..][..bits], &input.signs[position * bits..][..bits]);
-        Self { simd, magnitudes, signs, multiplier: Multiplier::at(unscaled, position, order) }
+        Self { width, magnitudes, signs, multiplier: Multiplier::at(unscaled, position, order) }
     }
 
     /// The costs of 0 and of 1 in a plane.
     #[inline(always)]
-    fn bit_costs(&self, plane: usize) -> [Vector<S>; 2] {
-        let (bit, free) = (self.signs.len() - 1 - plane, S::u8s::splat(self.simd, 0));
-        let (cost, is_one) = (self.magnitudes[bit], S::mask8s::from_bitmask(self.simd, self.signs[bit]));
+    fn bit_costs(&self, plane: usize) -> [W::Vector; 2] {
+        let (bit, free) = (self.signs.len() - 1 - plane, self.width.splat(0));
+        let (cost, is_one) = (self.magnitudes[bit], self.width.mask(self.signs[bit]));
         [is_one.select(cost, free), is_one.select(free, cost)]
     }
 
     /// The cost of a value is the sum of those of its bits. Each bit, from the least significant up, doubles the row.
     #[inline(always)]
-    fn row(&self, ceiling: u8, spare: &mut [Vector<S>], out: &mut [Vector<S>]) {
+    fn row(&self, ceiling: W::Vector, spare: &mut [W::Vector], out: &mut [W::Vector]) {
         [spare[0], spare[1]] = self.bit_costs(0);
         for plane in 1..self.signs.len() {
             let [zero, one] = self.bit_costs(plane);
             for value in 0..1 << plane {
                 let cost = spare[value];
-                (spare[value], spare[value + (1 << plane)]) = (cost.saturating_add(zero), cost.saturating_add(one));
+                (spare[value], spare[value + (1 << plane)]) = (W::add(cost, zero), W::add(cost, one));
             }
         }
         for cost in &mut *spare {
@@ -81,16 +81,16 @@ impl<'a, S: Simd> Sent<'a, S> {
     }
 }
 
-impl<S: Simd, const ORDER: usize> Rows<S, ORDER> {
+impl<W: Width, const ORDER: usize> Rows<W, ORDER> {
     /// The root's rows, before any truncation.
     #[inline(always)]
-    pub(super) fn channel_rows(&mut self, input: &Input<S>, out: &mut [Vector<S>]) {
-        let (simd, order, unscaled) = (self.simd, self.order(), &self.unscaled[..]);
-        let mut registers = [S::u8s::splat(simd, 0); ORDER];
+    pub(super) fn channel_rows(&mut self, input: &Input<W>, out: &mut [W::Vector]) {
+        let (width, order, unscaled) = (self.width, self.order(), &self.unscaled[..]);
+        let mut registers = [width.splat(0); ORDER];
         let spare = if ORDER == ANY_ORDER { &mut self.scratch[..order] } else { &mut registers };
         for (tile, out) in out.chunks_exact_mut(order).enumerate() {
             match input.form {
-                Form::Llrs => Sent::at(simd, input, unscaled, tile, order).row(self.format.ceiling, spare, out),
+                Form::Llrs => Sent::at(width, input, unscaled, tile, order).row(self.ceiling, spare, out),
                 Form::Symbols => {
                     Multiplier::at(unscaled, tile, order).undo_row(&input.values[tile * order..][..order], out);
                 }
@@ -99,15 +99,15 @@ impl<S: Simd, const ORDER: usize> Rows<S, ORDER> {
     }
 
     #[inline(always)]
-    pub(super) fn check_channel(&mut self, height: usize, input: &Input<S>, out: &mut [Vector<S>]) {
-        let (simd, order, unscaled) = (self.simd, self.order(), &self.unscaled[..]);
-        let (c2, mut registers) = (&self.stages[height].c2[..order], [S::u8s::splat(simd, 0); ORDER]);
+    pub(super) fn check_channel(&mut self, height: usize, input: &Input<W>, out: &mut [W::Vector]) {
+        let (width, order, unscaled) = (self.width, self.order(), &self.unscaled[..]);
+        let (c2, mut registers) = (&self.stages[height].c2[..order], [width.splat(0); ORDER]);
         let (bottom, rest) = self.scratch[..2 * order].split_at_mut(order);
         let row = if ORDER == ANY_ORDER { rest } else { &mut registers };
         for (tile, out) in out.chunks_exact_mut(order).enumerate() {
-            Sent::at(simd, input, unscaled, tile + (1 << height), order).row(u8::MAX, row, bottom);
+            Sent::at(width, input, unscaled, tile + (1 << height), order).row(width.splat(u32::MAX), row, bottom);
             // Rows go by the values that are sent at the top, whose bits are the ones with costs of their own.
-            let top = Sent::at(simd, input, unscaled, tile, order);
+            let top = Sent::at(width, input, unscaled, tile, order);
             for (sent, cost) in row.iter_mut().enumerate() {
                 *cost = bottom[c2[top.multiplier.undo(sent) & (order - 1)] & (order - 1)];
             }
@@ -128,32 +128,32 @@ impl<S: Simd, const ORDER: usize> Rows<S, ORDER> {
         &mut self,
         left: Node,
         words: &Words,
-        input: &Input<S>,
-        out: &mut [Vector<S>],
+        input: &Input<W>,
+        out: &mut [W::Vector],
     ) -> u64 {
-        let (simd, order, unscaled, stage) = (self.simd, self.order(), &self.unscaled[..], &self.stages[left.height]);
-        let ([b, c2], mut conflict) = (&mut [[0; ORDER]; 2], S::u8s::splat(simd, 0));
+        let (width, order, unscaled, stage) = (self.width, self.order(), &self.unscaled[..], &self.stages[left.height]);
+        let ([b, c2], mut conflict) = (&mut [[0; ORDER]; 2], width.splat(0));
         let (b, c2) = (held(&stage.b[..order], b), held(&stage.c2[..order], c2));
-        let (format, mut registers) = (self.format, [conflict; ORDER]);
+        let (sums, mut registers) = (self.sums(), [conflict; ORDER]);
         let (halves, rest) = self.scratch[..3 * order].split_at_mut(2 * order);
         let ((top, bottom), row) = (halves.split_at_mut(order), if ORDER == ANY_ORDER { rest } else { &mut registers });
         for (tile, out) in out.chunks_exact_mut(order).enumerate() {
-            Sent::at(simd, input, unscaled, tile, order).row(u8::MAX, row, top);
-            Sent::at(simd, input, unscaled, tile + (1 << left.height), order).row(u8::MAX, row, bottom);
+            Sent::at(width, input, unscaled, tile, order).row(width.splat(u32::MAX), row, top);
+            Sent::at(width, input, unscaled, tile + (1 << left.height), order).row(width.splat(u32::MAX), row, bottom);
             let mut decided = [0; MOST_BITS];
             for (plane, mask) in decided[..order.ilog2() as usize].iter_mut().enumerate() {
                 *mask = words.bit(plane, tile, 0);
             }
-            shift(simd, top, &decided, row);
-            conflict = conflict.max(normalized_sums::<S, ORDER>(format, row, bottom, [b, c2], &mut out[..order]));
+            shift(width, top, &decided, row);
+            conflict = conflict.max(normalized_sums::<W, ORDER>(sums, row, bottom, [b, c2], &mut out[..order]));
         }
-        conflict.simd_ge(CONFLICT).to_bitmask()
+        conflict.simd_ge(width.splat(CONFLICT)).to_bitmask()
     }
 }
 
 /// A check node of `row` with the one bit of `top` in this plane, if it has so many.
 #[inline(always)]
-fn take_in_bit<S: Simd>(top: &Sent<'_, S>, plane: usize, row: &mut [Vector<S>]) {
+fn take_in_bit<W: Width>(top: &Sent<'_, W>, plane: usize, row: &mut [W::Vector]) {
     if plane >= top.signs.len() {
         return;
     }
@@ -161,7 +161,7 @@ fn take_in_bit<S: Simd>(top: &Sent<'_, S>, plane: usize, row: &mut [Vector<S>]) 
     for pair in 0..row.len() / 2 {
         let x = pair + (pair >> plane << plane);
         let (a, b) = (row[x], row[x + (1 << plane)]);
-        row[x] = a.saturating_add(zero).min(b.saturating_add(one));
-        row[x + (1 << plane)] = b.saturating_add(zero).min(a.saturating_add(one));
+        row[x] = W::add(a, zero).min(W::add(b, one));
+        row[x + (1 << plane)] = W::add(b, zero).min(W::add(a, one));
     }
 }

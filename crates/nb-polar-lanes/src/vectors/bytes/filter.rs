@@ -6,7 +6,6 @@
 use fearless_simd::{prelude::*, u8x16};
 use fec_core::Soft;
 
-use super::rules::Vector;
 use crate::format::Format;
 use crate::plan::Filter;
 use crate::words::MOST_LANES;
@@ -30,17 +29,17 @@ pub(super) struct LaneFilter {
 impl LaneFilter {
     pub fn new(filter: Filter, format: Format) -> Self {
         let at_start_of = |bin: usize| {
-            let steps = ((bin << BIN_BITS) as f64 - 0.5).clamp(0.0, format.ceiling.into());
+            let steps = ((bin << BIN_BITS) as f64 - 0.5).clamp(0.0, format.ceiling);
             UNIT * (filter.entropy)(&[(steps * format.step) as f32])
         };
-        let ends = |bin: usize| bin < LAST_BIN.into() && (bin + 1) << BIN_BITS <= format.ceiling.into();
+        let ends = |bin: usize| bin < LAST_BIN.into() && (bin + 1) << BIN_BITS <= format.ceiling as usize;
         let least = std::array::from_fn(|bin| if ends(bin) { (at_start_of(bin + 1) / SLACK) as u8 } else { 0 });
         let greatest = std::array::from_fn(|bin| (at_start_of(bin) * SLACK).ceil() as u8);
         Self { filter, bounds: [least, greatest] }
     }
 
     /// Those of the `lanes` whose frames pass. `magnitudes` has a vector for each of their LLRs.
-    pub fn passing<S: Simd>(&self, simd: S, frames: &[Soft<'_>], magnitudes: &[Vector<S>], lanes: u64) -> u64 {
+    pub fn passing<S: Simd>(&self, simd: S, frames: &[Soft<'_>], magnitudes: &[S::u8s], lanes: u64) -> u64 {
         let (Filter { entropies, entropy }, [least, greatest]) = (&self.filter, sums(simd, self.bounds, magnitudes));
         let passes = |&lane: &usize| match [least[lane], greatest[lane]].map(|sum| sum as f32 / UNIT) {
             [least, greatest] if entropies.contains(&least) && entropies.contains(&greatest) => true,
@@ -52,7 +51,7 @@ impl LaneFilter {
 }
 
 /// For each of the `bounds` and each lane, the sum over its magnitudes.
-fn sums<S: Simd>(simd: S, bounds: [[u8; 16]; 2], magnitudes: &[Vector<S>]) -> [[u32; MOST_LANES]; 2] {
+fn sums<S: Simd>(simd: S, bounds: [[u8; 16]; 2], magnitudes: &[S::u8s]) -> [[u32; MOST_LANES]; 2] {
     simd.vectorize(
         #[inline(always)]
         || {

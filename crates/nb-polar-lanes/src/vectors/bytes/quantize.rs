@@ -8,8 +8,8 @@ use fec_core::{Soft, lanewise};
 use nb_polar_code::Code;
 
 use super::prefetch::prefetch;
-use super::rules::Vector;
 use crate::format::Format;
+use crate::vectors::input::nats_below_peak;
 use crate::words::MOST_LANES;
 
 /// A unit of cost, in fixed point. The greatest cost is then below 2²⁰, which `f32` holds to a sixteenth.
@@ -25,7 +25,7 @@ const GREATEST_LOGARITHM: f64 = 80.0;
 /// Where a frame goes. The places between are those of the other frames.
 pub(super) struct Out<'a, S: Simd> {
     /// Every `S::u8s::LEN`th vector takes the costs of as many magnitudes.
-    pub costs: &'a mut [Vector<S>],
+    pub costs: &'a mut [S::u8s],
     /// Every [`MOST_LANES`]th word takes as many signs, with a 1 for a negative value.
     pub signs: &'a mut [u64],
 }
@@ -60,9 +60,7 @@ impl<S: Simd> Quantizer<S> {
                 let error = if scale.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS - 1 { 0.0 } else { 0.5 };
                 return self.round(llrs, later, error, &|index| llrs[index].abs().into(), out);
             }
-            Soft::SymbolLikelihoods(rows) if f64::from(format.ceiling) * format.step < GREATEST_LOGARITHM => {
-                (true, rows)
-            }
+            Soft::SymbolLikelihoods(rows) if format.ceiling * format.step < GREATEST_LOGARITHM => (true, rows),
             Soft::SymbolLogLikelihoods(rows) => (false, rows),
             _ => return false,
         };
@@ -72,13 +70,8 @@ impl<S: Simd> Quantizer<S> {
         self.nats[..rows.len()].copy_from_slice(rows);
         self.compare_with_peaks(rows.len(), is_likelihoods);
         let definition = |index: usize| {
-            let peak =
-                f64::from(rows[index / order * order..][..order].iter().copied().fold(f32::NEG_INFINITY, f32::max));
-            match f64::from(rows[index]) {
-                value if value == peak => 0.0,
-                value if is_likelihoods => libm::log(peak / value.abs()),
-                value => peak - value,
-            }
+            let peak = rows[index / order * order..][..order].iter().copied().fold(f32::NEG_INFINITY, f32::max);
+            nats_below_peak(rows[index], peak, is_likelihoods)
         };
         self.round(&self.nats[..rows.len()], later, 0.5 + LOGARITHM_ERROR * scale, &definition, out)
     }
@@ -132,7 +125,7 @@ impl<S: Simd> Quantizer<S> {
     ) -> bool {
         let (simd, format) = (self.simd, self.format);
         let tolerance = if format.is_bit_true { error.ceil().min(UNIT.into()) as i32 } else { 0 };
-        let (scale, ceiling) = ((f64::from(UNIT) / format.step) as f32, (i32::from(format.ceiling) * UNIT) as f32);
+        let (scale, ceiling) = ((f64::from(UNIT) / format.step) as f32, (format.ceiling * f64::from(UNIT)) as f32);
         simd.vectorize(
             #[inline(always)]
             move || {
@@ -172,7 +165,7 @@ impl<S: Simd> Quantizer<S> {
                         }
                         if near != 0 {
                             let costs = &mut out.costs[place].as_mut_slice()[..values.len()];
-                            define(near, &|lane| format.quantize(definition(place + lane)), costs);
+                            define(near, &|lane| format.quantize(definition(place + lane)) as u8, costs);
                         }
                     }
                 }
