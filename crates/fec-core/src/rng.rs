@@ -135,7 +135,7 @@ impl FrameRng {
     }
 
     fn fill_blocks_in_bulk(&mut self, level: SimdLevel, blocks: &mut [[f32; BLOCK]]) {
-        const CHUNK_WORDS: usize = 8 * BATCH_WORDS;
+        const CHUNK_WORDS: usize = 4 * BATCH_WORDS;
         let (key, position) = (self.stream.get_seed(), self.stream.get_word_pos());
         // The stream may stand within one of ChaCha's blocks. So `words` starts with the block that it stands in, which
         // the chunk before has made, and the chunk's own blocks follow.

@@ -59,6 +59,7 @@ pub struct DecoderFactory {
     pub(crate) record: DecoderRecord,
     pub(crate) memory: u64,
     pub(crate) limits_false_accepts: bool,
+    pub(crate) is_paced: bool,
     build: Arc<dyn Fn() -> Result<Box<dyn Decoder>, BoxError> + Send + Sync>,
 }
 
@@ -69,7 +70,7 @@ impl DecoderFactory {
         build: impl Fn() -> Result<Box<dyn Decoder>, BoxError> + Send + Sync + 'static,
     ) -> Self {
         let record = DecoderRecord { label: label.into(), work_unit: "work".into(), unknown: Default::default() };
-        Self { record, memory: 0, limits_false_accepts: false, build: Arc::new(build) }
+        Self { record, memory: 0, limits_false_accepts: false, is_paced: false, build: Arc::new(build) }
     }
 
     /// The same decoder under another label.
@@ -97,6 +98,14 @@ impl DecoderFactory {
     #[must_use]
     pub fn with_limit_on_false_accepts(self, limits_false_accepts: bool) -> Self {
         Self { limits_false_accepts, ..self }
+    }
+
+    /// Lets the engine give the decoder smaller batches than it would like while its frames are slow, so that a run can be
+    /// stopped promptly. It does not suit a decoder that takes long over any batch, or over each new size.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn paced(self) -> Self {
+        Self { is_paced: true, ..self }
     }
 
     /// The name that its points carry.

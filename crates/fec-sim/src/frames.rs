@@ -48,6 +48,11 @@ impl Slots {
         self.rngs.len()
     }
 
+    /// The frames that the channel takes at once.
+    pub fn channel_batch(&self) -> usize {
+        self.channel.batch_size().clamp(1, MOST_SLOTS)
+    }
+
     /// Lets `fill` write the slot's message, and encodes it.
     pub fn load(&mut self, slot: usize, fill: impl FnOnce(&mut [u8])) -> Result<(), SimError> {
         let message = &mut self.messages[slot * self.k..][..self.k];
@@ -57,7 +62,7 @@ impl Slots {
 
     /// Sends the codewords of the first `count` slots, in batches of the channel's size.
     pub fn transmit(&mut self, snr: Snr, count: usize) -> Result<(), SimError> {
-        let batch = self.channel.batch_size().clamp(1, MOST_SLOTS);
+        let batch = self.channel_batch();
         let buffers = self.rngs[..count].chunks_mut(batch).zip(self.received[..count].chunks_mut(batch));
         for (bits, (rngs, received)) in self.codewords[..count * self.length].chunks(batch * self.length).zip(buffers) {
             self.channel

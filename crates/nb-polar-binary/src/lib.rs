@@ -133,11 +133,11 @@ pub fn list(code: &Code, size: usize, level: SimdLevel, margin: f32, log_chances
 
 /// The bytes that [`list`] reserves, with those of the driver around it.
 #[doc(hidden)]
-pub fn list_memory(code: &Code, size: usize) -> u64 {
+pub fn list_memory(code: &Code, size: usize, weighs: bool) -> u64 {
     let n = padded_length(code) as u64;
     // A layer of LLRs, five of packed bits, and a few numbers for each stage.
     let each_slot = 4 * n + 5 * n / 8 + code.k() as u64 + 8 * u64::from(n.ilog2()) + 128;
     // The driver's encoders, its votes for soft output, and what weighing takes.
-    let driver = 160 * n;
+    let driver = if weighs { 160 } else { 100 } * n;
     size.next_multiple_of(LANES) as u64 * each_slot + sc_memory(code) + driver
 }

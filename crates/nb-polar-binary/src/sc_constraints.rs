@@ -13,41 +13,56 @@ use super::packed::BLOCK;
 /// The effects of each value of four inputs.
 type Table = [[u64; 16]; BLOCK / 4];
 
-/// The four bits of the word `source` from `shift` on choose what is added to the word `target`.
+/// The four bits of the word `source` from `shift` on choose what is added to a word.
 struct Lookup {
     table: [u64; 16],
     source: u32,
     shift: u32,
-    target: u32,
 }
 
 /// Gathers neighbouring terms.
 fn lookups(terms: &[Term]) -> Vec<Lookup> {
     let place = |term: &Term| (term.target, term.source, term.bit / 4 * 4);
     let gather = |terms: &[Term]| {
-        let (target, source, shift) = place(&terms[0]);
+        let (_, source, shift) = place(&terms[0]);
         let entry = |value: usize| {
             terms.iter().filter(|term| value >> (term.bit % 4) & 1 == 1).fold(0, |sum, term| sum ^ term.mask)
         };
-        Lookup { table: std::array::from_fn(entry), source, shift, target }
+        Lookup { table: std::array::from_fn(entry), source, shift }
     };
     terms.chunk_by(|a, b| place(a) == place(b)).map(gather).collect()
 }
 
+/// The table of `lookups` that all have the block's inputs as their source. `None` if there are none.
+fn table(lookups: Vec<Lookup>) -> Option<Box<Table>> {
+    let mut whole = Box::new([[0; 16]; BLOCK / 4]);
+    lookups.iter().for_each(|lookup| whole[lookup.shift as usize / 4] = lookup.table);
+    (!lookups.is_empty()).then_some(whole)
+}
+
+/// The sum of the entries for `size` `inputs` from `place` on.
+#[inline(always)]
+fn look_up(table: &Option<Box<Table>>, place: usize, size: usize, inputs: u64) -> u64 {
+    let Some(table) = table else { return 0 };
+    let of_four =
+        |four: usize| table[(place / 4 + four) % (BLOCK / 4)][(inputs << (place % 4) >> (4 * four)) as usize % 16];
+    (0..size.div_ceil(4)).fold(0, |sum, four| sum ^ of_four(four))
+}
+
+/// The maps of a block's [`Stretch`](super::linear::Stretch).
 struct Block {
-    /// The maps of its [`Stretch`](super::linear::Stretch).
     state_to_frozen: Vec<Lookup>,
-    to_change: Vec<Lookup>,
-    /// `None` if no free bit has an effect within the block.
-    effects: Option<Box<Table>>,
+    free_to_frozen: Option<Box<Table>>,
+    /// For each word of the state: its change by the state, and by the block's inputs.
+    to_change: Vec<(Vec<Lookup>, Option<Box<Table>>)>,
 }
 
 /// It is in cells, so that the walk's functions can share it.
 #[derive(Default)]
 pub(super) struct ScConstraints {
     blocks: Vec<Block>,
-    /// The state before the open block, and then that block's inputs.
-    words: [Cell<u64>; MOST_STATE_WORDS + 1],
+    /// The state before the open block.
+    words: [Cell<u64>; MOST_STATE_WORDS],
     state_words: usize,
     open: Cell<usize>,
     expected: Cell<u64>,
@@ -59,14 +74,16 @@ impl ScConstraints {
         let state_words = prober.state_words();
         let block = |start| {
             let stretch = prober.next(start..start + BLOCK);
-            let mut effects = Box::new([[0; 16]; BLOCK / 4]);
-            for Lookup { table, shift, .. } in lookups(&stretch.free_to_frozen) {
-                effects[shift as usize / 4] = table;
-            }
+            let change_of = |word: u32| {
+                let terms = stretch.to_change.iter().filter(|term| term.target == word);
+                let (by_state, by_inputs): (Vec<_>, Vec<_>) =
+                    terms.partition(|term| (term.source as usize) < state_words);
+                (lookups(&by_state), table(lookups(&by_inputs)))
+            };
             Block {
                 state_to_frozen: lookups(&stretch.state_to_frozen),
-                to_change: lookups(&stretch.to_change),
-                effects: (!stretch.free_to_frozen.is_empty()).then_some(effects),
+                free_to_frozen: table(lookups(&stretch.free_to_frozen)),
+                to_change: (0..state_words as u32).map(change_of).collect(),
             }
         };
         Self { blocks: (0..code.n()).step_by(BLOCK).map(block).collect(), state_words, ..Self::default() }
@@ -102,10 +119,7 @@ impl ScConstraints {
 
     #[inline(always)]
     fn effect(&self, place: usize, size: usize, inputs: u64) -> u64 {
-        let Some(tables) = &self.blocks[self.open.get()].effects else { return 0 };
-        let of_four =
-            |four: usize| tables[(place / 4 + four) % (BLOCK / 4)][(inputs << (place % 4) >> (4 * four)) as usize % 16];
-        (0..size.div_ceil(4)).fold(0, |effect, four| effect ^ of_four(four))
+        look_up(&self.blocks[self.open.get()].free_to_frozen, place, size, inputs)
     }
 
     /// Ends the open block, which has these `inputs`, and opens the next.
@@ -113,16 +127,18 @@ impl ScConstraints {
     pub fn finish_block(&self, inputs: u64) {
         let open = self.open.replace(self.open.get() + 1);
         let Some(next) = self.blocks.get(open + 1) else { return };
-        self.words[self.state_words].set(inputs);
         let mut changes = [0; MOST_STATE_WORDS];
-        self.blocks[open].to_change.iter().for_each(|lookup| changes[lookup.target as usize] ^= self.entry(lookup));
+        for (change, (by_state, by_inputs)) in changes.iter_mut().zip(&self.blocks[open].to_change) {
+            *change = self.sum(by_state) ^ look_up(by_inputs, 0, BLOCK, inputs);
+        }
         self.words[..self.state_words].iter().zip(changes).for_each(|(word, change)| word.set(word.get() ^ change));
-        self.expected.set(next.state_to_frozen.iter().fold(0, |sum, lookup| sum ^ self.entry(lookup)));
+        self.expected.set(self.sum(&next.state_to_frozen));
     }
 
     #[inline(always)]
-    fn entry(&self, lookup: &Lookup) -> u64 {
-        lookup.table[(self.words[lookup.source as usize].get() >> lookup.shift) as usize % 16]
+    fn sum(&self, lookups: &[Lookup]) -> u64 {
+        let value = |lookup: &Lookup| (self.words[lookup.source as usize].get() >> lookup.shift) as usize % 16;
+        lookups.iter().fold(0, |sum, lookup| sum ^ lookup.table[value(lookup)])
     }
 
     /// Fills in the frozen bits of whole blocks, from the open one on. Any that are set already must be right.

@@ -9,6 +9,7 @@
 use fec_core::{DecodeError, Decoder, Outcome, Soft};
 use nb_polar_code::Code;
 
+use crate::batch::decode_and_judge;
 use crate::list::ListEngine;
 use crate::memory::Deferred;
 use crate::runner::Runner;
@@ -57,18 +58,13 @@ impl Decoder for Doubting {
         messages: &mut [u8],
         outcomes: &mut Vec<Outcome>,
     ) -> Result<(), DecodeError> {
-        let earlier = outcomes.len();
-        let decoded = self.inner.decode_batch(frames, messages, outcomes);
-        let to_judge = if self.reject.is_some() { outcomes.len() - earlier } else { 0 };
-        for (i, (&frame, message)) in
-            (earlier..).zip(frames[..to_judge].iter().zip(messages.chunks(self.spare_message.len())))
-        {
-            let weighed =
-                self.referee.get().and_then(|referee| weigh(referee, frame, true, message, &mut self.spare_message));
-            let (doubt, _) = weighed.inspect_err(|_| outcomes.truncate(i))?;
-            outcomes[i] = judged(outcomes[i], doubt, self.reject);
+        if self.reject.is_none() {
+            return self.inner.decode_batch(frames, messages, outcomes);
         }
-        decoded
+        decode_and_judge(&mut *self.inner, frames, messages, outcomes, |frame, message, outcome| {
+            let (doubt, _) = weigh(self.referee.get()?, frame, true, message, &mut self.spare_message)?;
+            Ok(judged(outcome, doubt, self.reject))
+        })
     }
 
     fn batch_size(&self) -> usize {

@@ -60,19 +60,24 @@ impl PathStates {
     /// Takes a path through the rate-0 node that begins with u_`start`, and writes its codeword on the XOR graph.
     #[inline]
     pub fn pass_frozen(&mut self, graph: &Graph, path: usize, start: usize, word: &mut [u16]) {
+        let Some(constraints) = self.code.constraints() else { return word.fill(0) };
+        let state = &mut self.states[path * self.words..][..self.words];
         for (i, x) in (start..).zip(word.iter_mut()) {
-            let input = self.frozen_value(path, i);
-            self.advance(path, i, input);
-            *x = graph.values(i)[usize::from(input)];
+            *x = if constraints.is_dynamic(i) { constraints.frozen_value(state, i) } else { 0 };
+            if constraints.is_source(i) {
+                constraints.advance(state, i, *x);
+            }
         }
+        graph.scale_from(start, word);
         xor_transform(word);
     }
 
-    /// Tells a path the inputs from u_`start` on, which are `scaled` as on the XOR graph.
+    /// Tells a path the inputs from u_`start` on, which are `scaled` as on the XOR graph. It overwrites those.
     #[inline]
-    pub fn advance_scaled(&mut self, graph: &Graph, path: usize, start: usize, scaled: &[u16]) {
-        for (i, &x) in (start..).zip(scaled) {
-            self.advance(path, i, graph.unscale(i, x));
+    pub fn advance_scaled(&mut self, graph: &Graph, path: usize, start: usize, scaled: &mut [u16]) {
+        if let Some(constraints) = self.code.constraints() {
+            graph.unscale_from(start, scaled);
+            constraints.advance_through(&mut self.states[path * self.words..], start, scaled);
         }
     }
 }
@@ -135,7 +140,7 @@ impl Follower {
             xor_transform(&mut self.scaled[new]);
             end -= size;
         }
-        self.path.advance_scaled(graph, 0, self.known, &self.scaled[self.known..word.len()]);
+        self.path.advance_scaled(graph, 0, self.known, &mut self.scaled[self.known..word.len()]);
         self.known = word.len();
     }
 }

@@ -11,6 +11,7 @@ pub(crate) struct Multiples {
     order: usize,
     starts: Vec<u32>,
     tables: Vec<u16>,
+    are_all_one: bool,
 }
 
 impl Multiples {
@@ -22,7 +23,8 @@ impl Multiples {
                 (tables.len() - field.order()) as u32
             })
         };
-        Self { order: field.order(), starts: scales.map(start_of).collect(), tables }
+        let starts = scales.map(start_of).collect();
+        Self { order: field.order(), starts, are_all_one: tables.len() == field.order() && tables[1] == 1, tables }
     }
 
     #[inline]
@@ -33,6 +35,17 @@ impl Multiples {
     #[inline]
     fn scale(&self, position: usize, value: u16) -> u16 {
         self.tables[self.starts[position] as usize + usize::from(value)]
+    }
+
+    /// Multiplies the `symbols`, which lie at the positions from `start` on.
+    #[inline]
+    fn apply(&self, start: usize, symbols: &mut [u16]) {
+        if !self.are_all_one {
+            let tables = &self.tables[..];
+            for (symbol, &table) in symbols.iter_mut().zip(&self.starts[start..]) {
+                *symbol = tables[(table + u32::from(*symbol)) as usize];
+            }
+        }
     }
 }
 
@@ -140,18 +153,25 @@ impl Graph {
     }
 
     pub fn scale_inputs(&self, u: &[u16], x: &mut [u16]) {
-        for (i, (&u, x)) in u.iter().zip(x).enumerate() {
-            *x = self.scaled.scale(i, u);
-        }
+        x.copy_from_slice(u);
+        self.scale_from(0, x);
+    }
+
+    /// Turns the inputs from u_`start` on into their x, in place.
+    #[inline]
+    pub fn scale_from(&self, start: usize, symbols: &mut [u16]) {
+        self.scaled.apply(start, symbols);
+    }
+
+    /// The reverse.
+    #[inline]
+    pub fn unscale_from(&self, start: usize, symbols: &mut [u16]) {
+        self.unscaled.apply(start, symbols);
     }
 
     /// Turns x into u, in place.
     pub fn unscale_inputs(&self, symbols: &mut [u16]) {
-        let Multiples { starts, tables, .. } = &self.unscaled;
-        let tables = &tables[..];
-        for (symbol, &start) in symbols.iter_mut().zip(starts) {
-            *symbol = tables[(start + u32::from(*symbol)) as usize];
-        }
+        self.unscale_from(0, symbols);
     }
 
     /// Like [`unscale_inputs`](Self::unscale_inputs), for the inputs of a codeword.

@@ -10,6 +10,8 @@
 
 use fec_core::{DecodeError, Decoder, Outcome, Soft};
 
+use crate::batch::decode_and_judge;
+
 /// Behind a constant message, faint values are no signal either, since rounding turns them into ties. The squares of the
 /// LLRs, each counted up to 1, must reach this much for each message bit. Those of a frame that can be decoded add up to
 /// 8 or more for each message bit, so a tenth of their true size is still enough.
@@ -106,13 +108,8 @@ impl Decoder for Tested {
         messages: &mut [u8],
         outcomes: &mut Vec<Outcome>,
     ) -> Result<(), DecodeError> {
-        let earlier = outcomes.len();
-        let result = self.inner.decode_batch(frames, messages, outcomes);
-        for ((outcome, &frame), message) in outcomes[earlier..].iter_mut().zip(frames).zip(messages.chunks(self.test.k))
-        {
-            *outcome = self.test.judge(frame, message, *outcome);
-        }
-        result
+        let judge = |frame: Soft<'_>, message: &[u8], outcome| Ok(self.test.judge(frame, message, outcome));
+        decode_and_judge(&mut *self.inner, frames, messages, outcomes, judge)
     }
 
     fn batch_size(&self) -> usize {

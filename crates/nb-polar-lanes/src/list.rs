@@ -44,8 +44,6 @@ pub(crate) struct List {
     pub words: Words,
     /// The origins over the node that was decided last, with a row for each earlier path.
     origins: Vec<u64>,
-    /// By height: the origins over the left child of the open node.
-    left_origins: Vec<Vec<u64>>,
     /// The places of this pass's list, and how many of them are taken.
     size: usize,
     paths: usize,
@@ -81,7 +79,6 @@ impl List {
             symbols: vec![[0; MOST_BITS]; size],
             words: Words::new(code, size),
             origins: vec![0; size * size],
-            left_origins: vec![vec![0; size * size]; Node::root(code).height],
             size,
             paths: 1,
             work: Work::default(),
@@ -116,7 +113,7 @@ impl List {
         let between = self.paths;
         messages.follow(node.height, Origins { masks: &self.origins, earlier: entering, later: between });
         messages.open_right(left, &self.words);
-        std::mem::swap(&mut self.origins, &mut self.left_origins[left.height]);
+        messages.keep_parents(left.height);
         self.decide(messages, right);
 
         let over_right = Origins { masks: &self.origins, earlier: between, later: self.paths };
@@ -124,8 +121,7 @@ impl List {
             messages.follow_masks(self.words.plane_mut(plane, left), over_right);
         }
         self.words.combine(node);
-        messages.follow_masks(&mut self.left_origins[left.height][..entering * self.size], over_right);
-        std::mem::swap(&mut self.origins, &mut self.left_origins[left.height]);
+        messages.join_parents(left.height, [entering, between, self.paths], &mut self.origins);
     }
 
     /// Extends every path by every allowed value of symbol `i`, and keeps the cheapest.

@@ -136,8 +136,7 @@ impl Lanes {
         // The signs, the partial sums, the payload and the dynamic frozen bits; and a bit-true model's steps for ties, floats and flips.
         let masks = values + bits * (paths + 4 + self.code.constraints().map_or(0, |_| 5));
         let rest = if format.is_bit_true { 96 + 20 * order } else { 24 };
-        let origins = paths * paths * (u64::from(n.ilog2()) + 1) * size_of::<u64>() as u64;
-        origins + n * (vectors * self.vector_bytes as u64 + masks * size_of::<u64>() as u64 + rest)
+        n * (vectors * self.vector_bytes as u64 + masks * size_of::<u64>() as u64 + rest)
     }
 
     /// Builds the decoder, for the `level` that it was planned for.

@@ -4,6 +4,7 @@ mod details;
 mod names;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use fec_core::Channel;
 use fec_sim::{CodeFamily, DecoderFactory, EncodeFn, Run, SimError};
@@ -16,6 +17,8 @@ use qary_channel::ChannelSpec;
 
 use self::names::{nr_definition, open_polar, parse_ldpc, parse_nr, parse_polar};
 
+use crate::tabulated::Tabulation;
+
 const NB_POLAR: &str = "nb-polar";
 const NB_POLAR_SHAPED: &str = "nb-polar-shaped";
 const NB_LDPC: &str = "nb-ldpc";
@@ -26,6 +29,7 @@ const NR_POLAR: &str = "nr-polar";
 pub struct AnyCode {
     name: String,
     kind: Kind,
+    tabulation: Arc<Tabulation>,
 }
 
 #[derive(Clone, Debug)]
@@ -100,7 +104,7 @@ impl AnyCode {
     }
 
     fn new(name: impl Into<String>, kind: Kind) -> Self {
-        Self { name: name.into(), kind }
+        Self { name: name.into(), kind, tabulation: Arc::default() }
     }
 
     /// The same code under another name.
@@ -192,6 +196,28 @@ impl AnyCode {
         }
     }
 
+    /// The family's own encoder.
+    pub(crate) fn plain_encoder(&self) -> EncodeFn {
+        match &self.kind {
+            Kind::Polar(code) => {
+                let mut encoder = Encoder::new(code);
+                Box::new(move |message, codeword| Ok(encoder.encode(message, codeword)?))
+            }
+            Kind::Shaped(code) => {
+                let mut encoder = ShapedEncoder::new(code);
+                Box::new(move |message, codeword| Ok(encoder.encode(message, codeword)?))
+            }
+            Kind::Ldpc(code) => {
+                let mut encoder = LdpcEncoder::new(code);
+                Box::new(move |message, codeword| Ok(encoder.encode(message, codeword)?))
+            }
+            Kind::Nr(code) => {
+                let mut encoder = NrEncoder::new(code);
+                Box::new(move |message, codeword| Ok(encoder.encode(message, codeword)?))
+            }
+        }
+    }
+
     /// The way of a frame through a decoder of a polar code, for people to read.
     pub(crate) fn plan(&self, spec: &DecoderSpec) -> Option<String> {
         let inner = self.as_5g().map(NrCode::mother).or(self.as_shaped().map(ShapedCode::inner));
@@ -216,7 +242,7 @@ impl AnyCode {
         });
         factory.build()?;
         let factory = factory.with_limit_on_false_accepts(spec.false_accepts().is_some());
-        Ok(factory.with_work_unit(spec.work_unit()).with_memory(memory))
+        Ok(factory.with_work_unit(spec.work_unit()).with_memory(memory).paced())
     }
 }
 
@@ -271,23 +297,11 @@ impl CodeFamily for AnyCode {
     }
 
     fn encoder(&self) -> EncodeFn {
-        match &self.kind {
-            Kind::Polar(code) => {
-                let mut encoder = Encoder::new(code);
-                Box::new(move |message, codeword| Ok(encoder.encode(message, codeword)?))
+        match self.kind {
+            Kind::Polar(_) | Kind::Ldpc(_) | Kind::Nr(_) => {
+                Arc::clone(&self.tabulation).speed_up(self.k(), self.length(), self.plain_encoder())
             }
-            Kind::Shaped(code) => {
-                let mut encoder = ShapedEncoder::new(code);
-                Box::new(move |message, codeword| Ok(encoder.encode(message, codeword)?))
-            }
-            Kind::Ldpc(code) => {
-                let mut encoder = LdpcEncoder::new(code);
-                Box::new(move |message, codeword| Ok(encoder.encode(message, codeword)?))
-            }
-            Kind::Nr(code) => {
-                let mut encoder = NrEncoder::new(code);
-                Box::new(move |message, codeword| Ok(encoder.encode(message, codeword)?))
-            }
+            Kind::Shaped(_) => self.plain_encoder(),
         }
     }
 

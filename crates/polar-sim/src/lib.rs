@@ -12,6 +12,7 @@ mod output;
 pub mod report;
 mod sign_watch;
 mod syndromes;
+mod tabulated;
 
 pub use any_code::AnyCode;
 pub use bench::{Bench, Timing};

@@ -19,6 +19,8 @@ pub(crate) struct Counter {
     source: FrameSource,
     decoders: Vec<Answers>,
     decoded_codeword: Vec<u8>,
+    /// That of the last job.
+    phase: u64,
 }
 
 /// A counter for each thread.
@@ -26,7 +28,7 @@ pub(crate) fn crew(plan: &Plan) -> Result<Crew<Counter>, SimError> {
     Crew::new(plan.threads, || {
         let decoders = Answers::all_of(plan)?;
         let source = FrameSource::new(plan, Answers::largest_batch(&decoders));
-        Ok(Counter { source, decoders, decoded_codeword: vec![0; plan.code.length()] })
+        Ok(Counter { source, decoders, decoded_codeword: vec![0; plan.code.length()], phase: 0 })
     })
 }
 
@@ -41,12 +43,15 @@ impl Worker for Counter {
         let started = Instant::now();
         let snr = Snr::from_db(job.snr_db).map_err(SimError::invalid)?;
         let mut accounts: Vec<Account> = job.decoders.iter().map(|&decoder| Account::new(decoder)).collect();
+        if std::mem::replace(&mut self.phase, job.phase) != job.phase {
+            self.forget_pace();
+        }
         let goes_on = || !halt.load(Ordering::Relaxed);
         let mut frames = 0;
         while frames < job.frames && goes_on() {
             let drawn = self.source.draw_some(snr, job.first + frames..job.first + job.frames)?;
             for account in &accounts {
-                self.decoders[account.decoder].begin(&self.source.slots, drawn)?;
+                self.decoders[account.decoder].begin(drawn);
             }
             for slot in (0..drawn).take_while(|_| goes_on()) {
                 for account in &mut accounts {
@@ -57,14 +62,20 @@ impl Worker for Counter {
                 frames += 1;
             }
         }
-        Ok(Report { phase: job.phase, first: job.first, frames, accounts, seconds: started.elapsed().as_secs_f64() })
+        let (seconds, frames_together) = (started.elapsed().as_secs_f64(), self.frames_together(&job.decoders));
+        Ok(Report { phase: job.phase, first: job.first, frames, accounts, seconds, frames_together })
     }
 }
 
 impl Counter {
-    /// How many frames it sends and decodes together.
-    pub fn slots(&self) -> usize {
-        self.source.slots.count()
+    pub fn forget_pace(&mut self) {
+        self.decoders.iter_mut().for_each(Answers::forget_pace);
+    }
+
+    /// How many frames it would next send and decode together, for these `decoders`.
+    pub fn frames_together(&self, decoders: &[usize]) -> u64 {
+        let batches = decoders.iter().map(|&decoder| self.decoders[decoder].next_batch());
+        batches.fold(self.source.slots.channel_batch(), usize::max) as u64
     }
 
     /// Returns whether the frame was lost, as it is in every event that a stop rule can count.

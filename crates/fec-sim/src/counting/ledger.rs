@@ -36,6 +36,8 @@ pub(crate) struct Report {
     pub frames: u64,
     pub accounts: Vec<Account>,
     pub seconds: f64,
+    /// How many frames the worker would next send and decode together.
+    pub frames_together: u64,
 }
 
 /// One decoder's part of a report.
@@ -107,7 +109,7 @@ impl Ledger {
         Self { event, ..self }
     }
 
-    /// Makes each batch a multiple of the frames that are sent and decoded together.
+    /// Makes each batch a multiple of the frames that are sent and decoded together, until a report names others.
     pub fn with_fewest_frames(self, frames: u64) -> Self {
         Self { fewest_frames: frames, ..self }
     }
@@ -162,6 +164,7 @@ impl Board for Ledger {
         let wanted = (self.started.elapsed().as_secs_f64() * BATCH_SHARE).clamp(BATCH_SECONDS.start, BATCH_SECONDS.end);
         let fitting = (wanted / report.seconds * report.frames as f64) as u64;
         self.batch_frames = fitting.clamp(1, report.frames.saturating_mul(2));
+        self.fewest_frames = report.frames_together;
 
         self.early.insert(report.first, report);
         while let Some(next) = self.early.remove(&self.counted) {
@@ -201,7 +204,7 @@ mod tests {
                 }
             }
         }
-        Report { phase: job.phase, first: job.first, frames: job.frames, accounts, seconds: 1e-6 }
+        Report { phase: job.phase, first: job.first, frames: job.frames, accounts, seconds: 1e-6, frames_together: 1 }
     }
 
     proptest! {

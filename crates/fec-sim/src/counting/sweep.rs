@@ -109,7 +109,9 @@ impl<'a> Sweep<'a, '_> {
         self.phases += 1;
         let entries = group.iter().map(|s| Entry { decoder: s.decoder, tally: s.tally.clone(), closed_at: None });
         let ledger = Ledger::new(self.phases, setting.snr().db(), self.quota.errors, first..end, entries.collect());
-        let shared = Shared::new(ledger.counting(self.quota.event).with_fewest_frames(crew.workers[0].slots() as u64));
+        crew.workers[0].forget_pace();
+        let together = crew.workers[0].frames_together(&group.iter().map(|s| s.decoder).collect::<Vec<_>>());
+        let shared = Shared::new(ledger.counting(self.quota.event).with_fewest_frames(together));
         let started = Instant::now();
         // Each decoder's standing, and whether it still runs.
         let standings = || -> Vec<(Standing, bool)> {

@@ -159,7 +159,8 @@ impl Probe {
                 return Err(cannot_steer(self.slots.channel(), "its number of normal values varies"));
             }
         }
-        self.decoders[self.decoder].begin(&self.slots, count)
+        self.decoders[self.decoder].begin(count);
+        Ok(())
     }
 
     /// How the decoder did on what the slot received.
@@ -196,7 +197,7 @@ impl<'a> Probes<'a> {
         self.probes.iter_mut().map(|probe| std::mem::take(&mut probe.decodes)).sum()
     }
 
-    /// Calls `work` on all threads, with the index of a first item and as many items as a probe has slots.
+    /// Calls `work` on all threads, with the index of a first item and as many items as the probe takes together.
     pub fn for_each<T: Send>(
         &mut self,
         items: &mut [T],
@@ -208,12 +209,16 @@ impl<'a> Probes<'a> {
         let claims = Mutex::new(items.chunks_mut(claim).enumerate());
         let next_claim = || claims.lock().unwrap_or_else(PoisonError::into_inner).next();
         self.probes.par_iter_mut().with_max_len(1).try_for_each(|probe| {
-            while let Some((claimed, items)) = next_claim() {
-                for (place, items) in items.chunks_mut(slots).enumerate() {
+            while let Some((claimed, mut items)) = next_claim() {
+                let mut first = claimed * claim;
+                while !items.is_empty() {
                     if self.halt.load(Ordering::Relaxed) {
                         return Err(Interruption::Halted);
                     }
-                    work(probe, claimed * claim + place * slots, items)?;
+                    let count = probe.decoders[probe.decoder].next_batch().max(probe.slots.channel_batch());
+                    let (now, later) = items.split_at_mut(count.min(items.len()));
+                    work(probe, first, now)?;
+                    (first, items) = (first + count, later);
                 }
             }
             Ok(())

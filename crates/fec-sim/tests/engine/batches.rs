@@ -1,7 +1,10 @@
 use std::sync::Arc;
+use std::sync::Mutex;
 use std::sync::atomic::Ordering;
+use std::time::Duration;
 
-use fec_sim::{Simulation, SimulationBuilder, Splitting};
+use fec_core::{DecodeError, Decoder, Outcome, Soft};
+use fec_sim::{DecoderFactory, Simulation, SimulationBuilder, Splitting, StopRules};
 
 use crate::toy::{Batched, Repetition, best_in_batches, both, counts, hasty, run};
 
@@ -26,4 +29,41 @@ fn splitting_gives_it_batches_too() {
     assert_batches_change_nothing(|builder| {
         builder.splitting(Splitting::default().with_particles(50).with_replicas(2))
     });
+}
+
+/// Notes the size of each batch, and sleeps over each frame.
+struct Noting(Arc<Mutex<Vec<usize>>>, Duration);
+
+impl Decoder for Noting {
+    fn decode(&mut self, _: Soft<'_>, _: &mut [u8]) -> Result<Outcome, DecodeError> {
+        unreachable!("it wants batches")
+    }
+
+    fn decode_batch(&mut self, frames: &[Soft<'_>], _: &mut [u8], out: &mut Vec<Outcome>) -> Result<(), DecodeError> {
+        self.0.lock().unwrap().push(frames.len());
+        std::thread::sleep(self.1 * frames.len() as u32);
+        out.extend(frames.iter().map(|_| Outcome::new(1)));
+        Ok(())
+    }
+
+    fn batch_size(&self) -> usize {
+        64
+    }
+}
+
+#[test]
+fn the_batches_of_a_paced_decoder_grow_only_while_they_are_quick() {
+    let sizes = |each: Duration, frames: u64, snrs: &[f64]| {
+        let sizes = Arc::<Mutex<Vec<usize>>>::default();
+        let noted = Arc::clone(&sizes);
+        let decoder = DecoderFactory::new("noting", move || Ok(Box::new(Noting(Arc::clone(&noted), each)))).paced();
+        let stop = StopRules::new(u64::MAX).with_max_frames(frames);
+        run(Simulation::builder(Repetition).decoder(decoder).snr(snrs).stop(stop).threads(1));
+        sizes.lock().unwrap().clone()
+    };
+    assert_eq!(sizes(Duration::from_millis(300), 3, &[0.0]), [1, 1, 1]);
+    let quick = sizes(Duration::ZERO, 1000, &[0.0, 1.0]);
+    let second_point =
+        quick.iter().scan(0, |sum, size| Some(std::mem::replace(sum, *sum + size))).position(|sum| sum == 1000);
+    assert!(quick[0] == 1 && quick[second_point.unwrap()] == 1 && quick.contains(&64), "{quick:?}");
 }

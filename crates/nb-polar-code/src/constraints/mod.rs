@@ -118,18 +118,28 @@ impl Constraints {
     }
 
     /// The frozen bits of u_i in their places, with its information bits zero. `state` has seen the symbols before `i`.
-    #[inline]
+    #[inline(always)]
     pub fn frozen_value(&self, state: &[u64], i: usize) -> u16 {
         self.input(state, i, 0) & self.symbols[i].frozen_mask
     }
 
     /// Takes in `input`, which is the whole symbol u_i, with its frozen bits.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&self, state: &mut [u64], i: usize, input: u16) {
         if let Some(precoder) = &self.precoder {
             precoder.undo(&mut state[0], input);
         }
-        self.accumulators.add(state, i, input);
+        self.accumulators.add(state, i, &[input]);
+    }
+
+    /// The same for the symbols from u_`start` on, which it overwrites.
+    #[doc(hidden)]
+    #[inline]
+    pub fn advance_through(&self, state: &mut [u64], start: usize, inputs: &mut [u16]) {
+        self.accumulators.add(state, start, inputs);
+        if let Some(precoder) = &self.precoder {
+            precoder.undo_all(&mut state[0], inputs);
+        }
     }
 
     /// Turns the inputs u into v, which holds the message at the information bits. Without a precoder, v is u.
@@ -143,7 +153,7 @@ impl Constraints {
     }
 
     /// u_i, for the information bits `carried`.
-    #[inline]
+    #[inline(always)]
     fn input(&self, state: &[u64], i: usize, carried: u16) -> u16 {
         let precode = |v| self.precoder.as_ref().map_or(v, |precoder| precoder.within_symbol(v));
         let mut input = precode(carried) ^ self.precoder.as_ref().map_or(0, |precoder| precoder.pending(state[0]));
@@ -175,8 +185,7 @@ impl Constraints {
     /// Like [`undo_precoder`](Self::undo_precoder), with one symbol in each integer.
     pub(crate) fn undo_precoder_on_symbols(&self, symbols: &mut [u16]) {
         if let Some(precoder) = &self.precoder {
-            let mut register = 0;
-            symbols.iter_mut().for_each(|symbol| *symbol = precoder.undo(&mut register, *symbol));
+            precoder.undo_all(&mut 0, symbols);
         }
     }
 }

@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use crate::error::{CodeError, require};
 
@@ -49,21 +50,26 @@ pub(super) fn sorted_rows<'a>(
 #[derive(Debug)]
 pub(super) struct Accumulators {
     terms: BySymbol<Term>,
+    /// For each term and each value of its bits, the slots of the sums that this adds 1 to.
+    added: Vec<u64>,
     reads: BySymbol<Read>,
     end_word: usize,
 }
 
-/// What one bit of a symbol does to one word of the state.
+/// What up to four neighbouring bits of a symbol do to one word of the state.
 #[derive(Debug)]
 struct Term {
-    /// The bit, as a mask.
-    place: u16,
+    symbol: u32,
     word: u32,
-    /// The slots of the sums that it is a source of.
-    added: u64,
-    /// Those among them that begin with it, and may still hold an earlier sum.
+    /// The lowest of the bits, and where their table begins in [`Accumulators::added`].
+    shift: u32,
+    table: u32,
+    /// The slots of the sums that begin with these bits, and may still hold an earlier sum.
     cleared: u64,
 }
+
+/// The bits of a [`Term`].
+const TERM_BITS: usize = 4;
 
 /// Where a frozen bit of a symbol is found in the state.
 #[derive(Debug)]
@@ -78,7 +84,7 @@ impl Accumulators {
     /// The `checks` come in the order of their bits. Their slots begin at `first_word` of the state.
     pub fn new(checks: &[Check], n: usize, width: usize, first_word: usize) -> Self {
         let slots = assign_slots(checks, width);
-        let place = |bit: usize| 1 << (width - 1 - bit % width);
+        let place = |bit: usize| 1u16 << (width - 1 - bit % width);
         let locate = |slot: usize| ((first_word + slot / 64) as u32, 1u64 << (slot % 64));
         let (mut reads, mut uses) = (Vec::new(), Vec::new());
         for (check, slot) in checks.iter().zip(&slots) {
@@ -87,37 +93,45 @@ impl Accumulators {
             let first = check.sources.iter().min();
             uses.extend(check.sources.iter().map(|source| (*source, word, slot, Some(source) == first)));
         }
-        uses.sort_unstable();
-        let terms = uses.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(|uses| {
-            let (source, word, ..) = uses[0];
-            let mut term = Term { place: place(source), word, added: 0, cleared: 0 };
-            for &(.., slot, is_first) in uses {
-                term.added |= slot;
-                term.cleared |= if is_first { slot } else { 0 };
-            }
-            (source / width, term)
-        });
+        // A symbol's high bits come first, so that a slot is cleared before any of them is added to it.
+        let group = |&(source, word, ..): &(usize, u32, u64, bool)| {
+            (source / width, word, Reverse(place(source).ilog2() as usize / TERM_BITS * TERM_BITS))
+        };
+        uses.sort_unstable_by_key(group);
+        let (mut terms, mut added) = (Vec::new(), Vec::new());
+        for uses in uses.chunk_by(|a, b| group(a) == group(b)) {
+            let (symbol, word, Reverse(shift)) = group(&uses[0]);
+            let cleared = uses.iter().filter(|&&(.., is_first)| is_first).fold(0, |all, &(.., slot, _)| all | slot);
+            let (shift, table) = (shift as u32, added.len() as u32);
+            terms.push((symbol, Term { symbol: symbol as u32, word, shift, table, cleared }));
+            added.extend((0..1u16 << (width - shift as usize).min(TERM_BITS)).map(|value| {
+                let set = uses.iter().filter(|&&(source, ..)| value << shift & place(source) != 0);
+                set.fold(0, |sum, &(.., slot, _)| sum ^ slot)
+            }));
+        }
         let end_word = first_word + slots.iter().flatten().max().map_or(0, |last| last / 64 + 1);
-        Self { terms: BySymbol::new(terms, n), reads: BySymbol::new(reads, n), end_word }
+        Self { terms: BySymbol::new(terms, n), added, reads: BySymbol::new(reads, n), end_word }
     }
 
     pub fn end_word(&self) -> usize {
         self.end_word
     }
 
-    #[inline]
-    pub fn add(&self, state: &mut [u64], i: usize, input: u16) {
-        for term in self.terms.of(i) {
+    /// Takes in the symbols from u_`start` on.
+    #[inline(always)]
+    pub fn add(&self, state: &mut [u64], start: usize, inputs: &[u16]) {
+        for term in self.terms.of_all(start..start + inputs.len()) {
+            let value = usize::from(inputs[term.symbol as usize - start] >> term.shift) % (1 << TERM_BITS);
             let word = &mut state[term.word as usize];
-            *word = *word & !term.cleared ^ term.added & u64::from(input & term.place != 0).wrapping_neg();
+            *word = *word & !term.cleared ^ self.added[term.table as usize + value];
         }
     }
 
     /// Each listed bit of symbol `i` as a mask, the highest first, with its sum in that place.
-    #[inline]
+    #[inline(always)]
     pub fn sums(&self, state: &[u64], i: usize) -> impl Iterator<Item = (u16, u16)> {
         let sum = |read: &Read| u16::from(state[read.word as usize] & read.slot != 0);
-        self.reads.of(i).iter().map(move |read| (read.place, read.place * sum(read)))
+        self.reads.of_all(i..i + 1).iter().map(move |read| (read.place, read.place * sum(read)))
     }
 }
 
@@ -155,8 +169,8 @@ impl<T> BySymbol<T> {
         Self { items, starts: (0..=n).map(|i| symbols.partition_point(|&symbol| symbol < i)).collect() }
     }
 
-    #[inline]
-    fn of(&self, i: usize) -> &[T] {
-        &self.items[self.starts[i]..self.starts[i + 1]]
+    #[inline(always)]
+    fn of_all(&self, symbols: Range<usize>) -> &[T] {
+        &self.items[self.starts[symbols.start]..self.starts[symbols.end]]
     }
 }

@@ -17,6 +17,7 @@ use std::fmt::Display;
 
 use fec_core::{DecodeError, Decoder, Outcome, Soft};
 
+use crate::batch::decode_and_judge;
 use crate::error::{SpecError, other};
 use crate::spec::DecoderSpec;
 use crate::table::keys::FALSE_ACCEPTS;
@@ -29,6 +30,10 @@ type Encode = Box<dyn FnMut(&[u8], &mut [u8]) -> Result<(), DecodeError> + Send>
 /// Any decoder, with the test after it.
 struct Limited {
     inner: Box<dyn Decoder>,
+    test: Test,
+}
+
+struct Test {
     encode: Encode,
     ln_limit: f64,
     bits_per_symbol: u32,
@@ -76,19 +81,19 @@ impl DecoderSpec {
             return Err(SpecError::UnreachableLimit { spec: self.to_string(), redundancy }.into());
         }
         let (inner, mut encode) = (build(&unlimited)?, encoder());
-        Ok(Box::new(Limited {
-            inner,
+        let test = Test {
             encode: Box::new(move |message, codeword| encode(message, codeword).map_err(other)),
             ln_limit: limit.ln(),
             bits_per_symbol,
             codeword: vec![0; length],
             costs: Costs::with_room(length, bits_per_symbol),
             share: Share::new(),
-        }))
+        };
+        Ok(Box::new(Limited { inner, test }))
     }
 }
 
-impl Limited {
+impl Test {
     fn judge(&mut self, input: Soft<'_>, message: &[u8], outcome: Outcome) -> Result<Outcome, DecodeError> {
         if outcome.crc_ok == Some(false) {
             return Ok(outcome);
@@ -103,17 +108,17 @@ impl Limited {
 impl Decoder for Limited {
     fn decode(&mut self, input: Soft<'_>, message: &mut [u8]) -> Result<Outcome, DecodeError> {
         let outcome = self.inner.decode(input, message)?;
-        self.judge(input, message, outcome)
+        self.test.judge(input, message, outcome)
     }
 
     fn decode_with_genie(&mut self, input: Soft<'_>, sent: &[u8], message: &mut [u8]) -> Result<Outcome, DecodeError> {
         let outcome = self.inner.decode_with_genie(input, sent, message)?;
-        self.judge(input, message, outcome)
+        self.test.judge(input, message, outcome)
     }
 
     fn decode_with_doubt(&mut self, input: Soft<'_>, message: &mut [u8]) -> Result<Outcome, DecodeError> {
         let outcome = self.inner.decode_with_doubt(input, message)?;
-        self.judge(input, message, outcome)
+        self.test.judge(input, message, outcome)
     }
 
     fn decode_batch(
@@ -122,12 +127,8 @@ impl Decoder for Limited {
         messages: &mut [u8],
         outcomes: &mut Vec<Outcome>,
     ) -> Result<(), DecodeError> {
-        let (earlier, k) = (outcomes.len(), messages.len() / frames.len().max(1));
-        let ending = self.inner.decode_batch(frames, messages, outcomes);
-        for (index, (&frame, outcome)) in frames.iter().zip(&mut outcomes[earlier..]).enumerate() {
-            *outcome = self.judge(frame, &messages[index * k..][..k], *outcome)?;
-        }
-        ending
+        let judge = |frame: Soft<'_>, message: &[u8], outcome| self.test.judge(frame, message, outcome);
+        decode_and_judge(&mut *self.inner, frames, messages, outcomes, judge)
     }
 
     fn batch_size(&self) -> usize {

@@ -128,7 +128,7 @@ fn list_engine_bytes(parts: &Parts) -> u64 {
     let (code, paths) = (&parts.code, Passes::of(&parts.settings).list);
     match parts.plan.core {
         Core::Floats => FloatList::memory(code, paths) + if has_scout(parts) { FloatSc::memory(code) } else { 0 },
-        Core::Binary => nb_polar_binary::list_memory(code, paths),
+        Core::Binary => nb_polar_binary::list_memory(code, paths, parts.plan.weighs),
         Core::Plain => plain::memory(parts, paths),
     }
 }

@@ -97,6 +97,12 @@ pub(crate) trait Messages: Send {
     /// Extends so many `paths` at the open leaf, keeps the cheapest, and returns how many survive in any lane.
     fn extend_paths(&mut self, paths: usize, free_bits: usize, fork: Fork<'_>) -> usize;
 
+    /// Sets aside each path's parent over the left child of this height, which was just decided.
+    fn keep_parents(&mut self, height: usize);
+
+    /// Turns the `origins` over its sibling into those over both. `paths` counts those before, between and after the two.
+    fn join_parents(&mut self, height: usize, paths: [usize; 3], origins: &mut [u64]);
+
     /// Gives each path the messages that its origin had on the open node of this height.
     fn follow(&mut self, height: usize, origins: Origins<'_>);
 

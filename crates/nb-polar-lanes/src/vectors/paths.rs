@@ -40,6 +40,9 @@ pub(super) struct Paths<W: Width> {
     /// The places of the list.
     size: usize,
     ranking: W::Ranking,
+    /// The number of each path's parent: over the node that was decided last, and by height over a left child.
+    parents: Vec<W::Vector>,
+    left_parents: Vec<Vec<W::Vector>>,
     /// Copies of what is being moved: two vectors of each path, one mask, or a block of them.
     moving: Vec<[W::Vector; 2]>,
     moving_masks: Vec<u64>,
@@ -53,6 +56,8 @@ impl<W: Width> Paths<W> {
             bits: code.field().bits(),
             size,
             ranking: W::Ranking::new(width, code.field().bits(), size),
+            parents: vec![width.splat(0); size],
+            left_parents: vec![vec![width.splat(0); size]; code.n().ilog2() as usize],
             moving: vec![[width.splat(0); 2]; size],
             moving_masks: vec![0; size],
             moving_blocks: vec![[0; BLOCK]; size],
@@ -67,7 +72,7 @@ impl<W: Width> Paths<W> {
 
     /// See [`Messages::extend_paths`](super::Messages::extend_paths). `value_costs` has q for each path.
     pub fn extend(&mut self, value_costs: &[W::Vector], paths: usize, free_bits: usize, fork: Fork<'_>) -> usize {
-        let Self { width, bits, size, ref mut ranking, .. } = *self;
+        let Self { width, bits, size, ref mut ranking, ref mut parents, .. } = *self;
         let Fork { gaps, symbols, origins, present } = fork;
         width.vectorize(
             #[inline(always)]
@@ -89,18 +94,40 @@ impl<W: Width> Paths<W> {
                     if present[path] == 0 {
                         return path;
                     }
-                    let [parents, values] = ranking.adopt(path, frames & !present[path]);
+                    let values;
+                    [parents[path], values] = ranking.adopt(path, frames & !present[path]);
                     symbols[path] = [0; MOST_BITS];
                     for (plane, mask) in symbols[path][..free_bits].iter_mut().enumerate() {
                         *mask = plane_of(width, values, plane);
                     }
-                    for parent in 0..paths {
-                        origins[parent * size + path] = parents.simd_eq(width.splat(parent as u32)).to_bitmask();
-                    }
+                    write_origins(width, parents[path], paths, &mut origins[path..], size);
                 }
                 listed
             },
         )
+    }
+
+    pub fn keep_parents(&mut self, height: usize) {
+        std::mem::swap(&mut self.parents, &mut self.left_parents[height]);
+    }
+
+    /// See [`Messages::join_parents`](super::Messages::join_parents).
+    pub fn join_parents(&mut self, height: usize, [before, between, after]: [usize; 3], origins: &mut [u64]) {
+        let (width, size, over_left) = (self.width, self.size, &self.left_parents[height][..between]);
+        let parents = &mut self.parents[..after];
+        width.vectorize(
+            #[inline(always)]
+            move || {
+                for (path, parent) in parents.iter_mut().enumerate() {
+                    let mut found = over_left[0];
+                    for (origin, &its_parent) in over_left.iter().enumerate().skip(1) {
+                        found = width.mask(origins[origin * size + path]).select(its_parent, found);
+                    }
+                    *parent = found;
+                    write_origins(width, found, before, &mut origins[path..], size);
+                }
+            },
+        );
     }
 
     /// Gives each path the messages of its origin. `node` has a tile of `entries` for each position and path.
@@ -121,13 +148,16 @@ impl<W: Width> Paths<W> {
                         for (path, pair) in moving.iter_mut().enumerate() {
                             *pair = [top[path * entries + entry], bottom[path * entries + entry]];
                         }
-                        for path in 0..later {
-                            let mut pair = moving[0];
-                            for (origin, [first, second]) in moving.iter().enumerate().skip(1) {
-                                let lanes = width.mask(origins[origin * size + path]);
-                                pair = [lanes.select(*first, pair[0]), lanes.select(*second, pair[1])];
-                            }
-                            [top[path * entries + entry], bottom[path * entries + entry]] = pair;
+                        let mut write = |path: usize, [first, second]: [W::Vector; 2]| {
+                            (top[path * entries + entry], bottom[path * entries + entry]) = (first, second);
+                        };
+                        // Four paths at once share each load of an earlier one.
+                        for first in (0..later / 4 * 4).step_by(4) {
+                            let four = gather::<W, 4>(width, moving, &origins[first..], size);
+                            (first..).zip(four).for_each(|(path, pair)| write(path, pair));
+                        }
+                        for path in later / 4 * 4..later {
+                            write(path, gather::<W, 1>(width, moving, &origins[path..], size)[0]);
                         }
                     }
                 }
@@ -184,4 +214,30 @@ impl<W: Width> Paths<W> {
             },
         );
     }
+}
+
+/// Writes the origins of one path among so many `earlier` ones, from the number of its `parent`, to every `size`th mask.
+#[inline(always)]
+fn write_origins<W: Width>(width: W, parent: W::Vector, earlier: usize, origins: &mut [u64], size: usize) {
+    for origin in 0..earlier {
+        origins[origin * size] = parent.simd_eq(width.splat(origin as u32)).to_bitmask();
+    }
+}
+
+/// What `N` neighbouring paths take from the `earlier` ones. Their `origins` have a row every `size` masks.
+#[inline(always)]
+fn gather<W: Width, const N: usize>(
+    width: W,
+    earlier: &[[W::Vector; 2]],
+    origins: &[u64],
+    size: usize,
+) -> [[W::Vector; 2]; N] {
+    let mut pairs = [earlier[0]; N];
+    for (origin, &[first, second]) in earlier.iter().enumerate().skip(1) {
+        for (pair, &lanes) in pairs.iter_mut().zip(&origins[origin * size..][..N]) {
+            let lanes = width.mask(lanes);
+            *pair = [lanes.select(first, pair[0]), lanes.select(second, pair[1])];
+        }
+    }
+    pairs
 }

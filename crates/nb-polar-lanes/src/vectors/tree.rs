@@ -143,6 +143,14 @@ impl<W: Width, R: Rules<W>> Messages for Tree<W, R> {
         self.paths.extend(&self.leaf_costs, paths, free_bits, fork)
     }
 
+    fn keep_parents(&mut self, height: usize) {
+        self.paths.keep_parents(height);
+    }
+
+    fn join_parents(&mut self, height: usize, paths: [usize; 3], origins: &mut [u64]) {
+        self.paths.join_parents(height, paths, origins);
+    }
+
     fn follow(&mut self, height: usize, origins: Origins<'_>) {
         let length = self.length(height);
         self.paths.follow(&mut self.layers[height][..length], self.rules.entries(), origins);

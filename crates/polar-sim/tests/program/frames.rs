@@ -141,17 +141,25 @@ fn a_raw_file_is_known_by_its_extension_only() {
 #[test]
 fn a_pipe_is_answered_frame_by_frame_until_its_reader_leaves() {
     let desk = desk();
-    let mut child = desk.polar_sim("encode --code code.toml").stdin(Stdio::piped()).spawn().unwrap();
-    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
-    let (message, mut answer) = ("0".repeat(30), String::new());
-    writeln!(input, "{message}").unwrap();
-    output.read_line(&mut answer).unwrap();
-    assert_eq!(answer, "0".repeat(64) + "\n");
+    let (message, codeword, llrs) = ("0".repeat(30), "0".repeat(64), "2.5 ".repeat(64));
+    for (command, question, expected) in [
+        ("encode", &message, &codeword),
+        ("decode", &llrs, &message),
+        ("decode --decoder sc:rule=min-sum,bits=6", &llrs, &message),
+    ] {
+        let mut child = desk.polar_sim(&format!("{command} --code code.toml")).stdin(Stdio::piped()).spawn().unwrap();
+        let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+        let mut answer = String::new();
+        writeln!(input, "{question}").unwrap();
+        output.read_line(&mut answer).unwrap();
+        assert_eq!(answer, format!("{expected}\n"), "{command}");
 
-    drop(output);
-    while writeln!(input, "{message}").is_ok() {}
-    let end = child.wait_with_output().unwrap();
-    assert_eq!((end.status.code(), stderr(&end).as_str()), (Some(0), ""));
+        drop(output);
+        while writeln!(input, "{question}").is_ok() {}
+        let end = child.wait_with_output().unwrap();
+        assert_eq!(end.status.code(), Some(0), "{command}: {}", stderr(&end));
+        assert!(command != "encode" || end.stderr.is_empty(), "{}", stderr(&end));
+    }
 }
 
 fn stderr_of(desk: &Desk, arguments: &str) -> String {

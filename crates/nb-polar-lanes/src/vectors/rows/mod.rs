@@ -5,10 +5,12 @@
 //! of its bits exchanges the entries that differ in that bit, in the lanes where it is set.
 
 mod root;
+mod truncation;
 
 use fearless_simd::prelude::*;
 use nb_polar_code::Code;
 
+use self::truncation::truncate;
 use super::input::Input;
 use super::rules::{Halves, Rules, best_of, plane_of};
 use super::width::{Mask, Width};
@@ -80,47 +82,11 @@ impl<W: Width, const ORDER: usize> Rows<W, ORDER> {
 
     /// Keeps the best entries of each row. Of equal costs, the lower value ranks first.
     #[inline(always)]
-    fn truncate(&self, rows: &mut [W::Vector]) {
+    fn truncate(&mut self, rows: &mut [W::Vector]) {
         if let Some(keep) = self.format.keep {
-            truncate(self.width, self.format, keep, self.order, rows);
+            truncate(self.width, self.format, keep, &mut self.scratch[..self.order], rows);
         }
     }
-}
-
-#[inline(never)]
-fn truncate<W: Width>(width: W, format: Format, keep: u8, order: usize, rows: &mut [W::Vector]) {
-    width.vectorize(
-        #[inline(always)]
-        || {
-            let (zero, one, ceiling) = (width.splat(0), width.splat(1), width.cost(format.ceiling));
-            let [all, kept, dropped] = [order as u32, keep.into(), order as u32 - u32::from(keep)];
-            let (offset, bits) = (width.cost(format.offset), W::encode(format.ceiling).ilog2() + 1);
-            for row in rows.chunks_exact_mut(order) {
-                // The worst kept cost is the greatest that fewer than `keep` entries are below. It is found bit by bit.
-                let (mut worst, mut below_worst) = (zero, zero);
-                for bit in (0..bits).rev() {
-                    // The least entry is below it, so a count of the others fits in a byte. Two counts run faster.
-                    let (trial, mut not_below) = (worst | width.splat(1 << bit), [zero; 2]);
-                    for pair in row.as_chunks::<2>().0 {
-                        not_below[0] = pair[0].simd_ge(trial).select(not_below[0] + one, not_below[0]);
-                        not_below[1] = pair[1].simd_ge(trial).select(not_below[1] + one, not_below[1]);
-                    }
-                    let not_below = not_below[0] + not_below[1];
-                    let fits = not_below.simd_gt(width.splat(dropped));
-                    worst = fits.select(trial, worst);
-                    below_worst = fits.select(width.splat(all) - not_below, below_worst);
-                }
-                let others = W::add(worst, offset).min(ceiling);
-                let (mut ties, ties_kept) = (zero, width.splat(kept) - below_worst);
-                for cost in row {
-                    let is_tie = cost.simd_eq(worst);
-                    let is_dropped = cost.simd_gt(worst) | (is_tie & ties.simd_ge(ties_kept));
-                    ties = is_tie.select(ties + one, ties);
-                    *cost = is_dropped.select(others, *cost);
-                }
-            }
-        },
-    );
 }
 
 /// A stage's `values`, as a local `copy` if q is a constant. A loop then works out their addresses once, not for each tile.
