@@ -80,7 +80,7 @@ fn lane_stage<S: Simd, W: Vector<S>, const DISTANCE: usize>(simd: S, vectors: &m
 
 /// The butterflies between vectors that are `distance` apart, if there are any.
 #[inline(always)]
-fn vector_stage<S: Simd, W: Vector<S>, const N: usize>(distance: usize, x: &mut [W; N]) {
+pub(crate) fn vector_stage<S: Simd, W: SimdFloat<S>, const N: usize>(distance: usize, x: &mut [W; N]) {
     for pair in 0..if distance < N { N / 2 } else { 0 } {
         let i = pair / distance * 2 * distance + pair % distance;
         (x[i], x[i + distance]) = (x[i] + x[i + distance], x[i] - x[i + distance]);

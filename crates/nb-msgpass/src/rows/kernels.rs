@@ -2,9 +2,10 @@
 
 use std::cell::Cell;
 
-use fearless_simd::{f32x8, i32x8, prelude::*};
+use fearless_simd::{f32x8, f32x16, i32x8, prelude::*};
 
 use super::layout::{NOISE_FLOOR, Peak, TINY, ones};
+use super::wide_transform;
 use crate::hadamard::{Cells, LANES, transform, xor_swizzle};
 
 /// The most vectors in a short row.
@@ -104,7 +105,10 @@ impl<S: Simd> Row<'_, S> {
 
     #[inline(always)]
     pub fn set_spectrum_of(self, pmf: Self) {
-        transform::<S, f32x8<S>>(self.simd, pmf.cells, |x| x, self.cells);
+        match wide_transform::serves::<S>(self.cells.len()) {
+            true => wide_transform::transform(self.simd, pmf.cells, |x| x, self.cells),
+            false => transform::<S, f32x8<S>>(self.simd, pmf.cells, |x| x, self.cells),
+        }
         // Entry 0 of a spectrum is the sum of its PMF.
         self.scale.set(self.cells[0].get()[0].recip());
     }
@@ -113,7 +117,12 @@ impl<S: Simd> Row<'_, S> {
     pub fn set_pmf_of(self, spectrum: Self) {
         let width = (self.cells.len() * LANES) as f32;
         let floor = f32x8::splat(self.simd, spectrum.cells[0].get()[0]) * (width * NOISE_FLOOR);
-        transform(self.simd, spectrum.cells, inlined!(|x: f32x8<S>| x.max(floor)), self.cells);
+        if wide_transform::serves::<S>(self.cells.len()) {
+            let floored = inlined!(|x: f32x16<S>| x.max(floor.combine(floor)));
+            wide_transform::transform(self.simd, spectrum.cells, floored, self.cells);
+        } else {
+            transform(self.simd, spectrum.cells, inlined!(|x: f32x8<S>| x.max(floor)), self.cells);
+        }
         self.scale.set(spectrum.scale.get() / width);
     }
 
@@ -198,9 +207,15 @@ impl<S: Simd> Row<'_, S> {
         let mut sums = [f32x8::splat(self.simd, -0.0); 4];
         sums[0] = is_favourite.select(sums[0], self.vector(own));
         // XOR visits every other vector, in a loop whose length does not depend on the favourite.
-        for first in (0..self.cells.len()).step_by(4) {
-            for (i, sum) in sums.iter_mut().enumerate().take(self.cells.len()).skip(usize::from(first == 0)) {
-                *sum += self.vector((own ^ (first + i)) & (self.cells.len() - 1));
+        let other = inlined!(|i: usize| self.vector((own ^ i) & (self.cells.len() - 1)));
+        for (i, sum) in sums.iter_mut().enumerate() {
+            if (1..self.cells.len()).contains(&i) {
+                *sum += other(i);
+            }
+        }
+        for four in 1..self.cells.len() / 4 {
+            for (i, sum) in sums.iter_mut().enumerate() {
+                *sum += other(4 * four + i);
             }
         }
         let entry = self.cells[own].get()[lane];

@@ -41,6 +41,8 @@ macro_rules! specialized {
             #[cfg(target_arch = "x86_64")]
             level => match (level.as_avx512(), level.as_avx2(), $vectors) {
                 (Some(token), _, 32) => fec_core::dispatch!(@with token, $simd => { let $count = 32; $kernel }),
+                (Some(token), _, 128) => fec_core::dispatch!(@with token, $simd => { let $count = 128; $kernel }),
+                (Some(token), _, $count @ 64..) => fec_core::dispatch!(@with token, $simd => $kernel),
                 $((_, Some(token), $constant) => fec_core::dispatch!(@with token, $simd => { let $count = $constant; $kernel }),)*
                 (_, _, $count) => fec_core::dispatch!(level, $simd => $kernel),
             },
@@ -62,6 +64,7 @@ mod layout;
 mod program;
 mod table;
 mod view;
+mod wide_transform;
 
 pub use bit_layer::BitLayer;
 pub use layout::{Batch, Peak};
