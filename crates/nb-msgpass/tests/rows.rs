@@ -132,6 +132,28 @@ fn variable_nodes() {
 }
 
 #[test]
+fn wider_vectors_round_alike() {
+    for order in (8..=12).map(|bits| 1 << bits) {
+        let results = |level: SimdLevel| {
+            let (mut rows, mut best) = (Rows::new(level, order, 6), [[0]; 2]);
+            for row in 0..2 {
+                rows.load(row, |pmf| pmf.iter_mut().zip(row..).for_each(|(p, x)| *p = (x as f32).sin().powi(8)));
+            }
+            rows.to_spectra(0, 2, 0b11);
+            rows.check(Batch { a: 2, b: 3, out: 2, mask: 1 });
+            rows.to_pmfs(2, 3, 1);
+            rows.variable(Batch { a: 0, b: 3, out: 4, mask: 1 }, Some(&[0b1011_1010]), &mut best[0]);
+            rows.variable(Batch { a: 4, b: 1, out: 5, mask: 1 }, None, &mut best[1]);
+            (best, rows.scale(5), rows.entries(5).to_vec())
+        };
+        // Other processors may have no fused multiply-add.
+        for level in SimdLevel::available().into_iter().filter(|level| level.name().starts_with("AVX")) {
+            assert!(results(level) == results(SimdLevel::best()), "GF({order}) at {}", level.name());
+        }
+    }
+}
+
+#[test]
 fn thresholds() {
     for Case { field, mut rows, shift, .. } in cases() {
         for threshold in [0.0, rows.entries(0)[usize::from(shift)]] {

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use fearless_simd::{f32x8, f32x16, i32x8, prelude::*};
 
 use super::layout::{NOISE_FLOOR, Peak, TINY, ones};
-use super::wide_transform;
+use super::wide;
 use crate::hadamard::{Cells, LANES, transform, xor_swizzle};
 
 /// The most vectors in a short row.
@@ -80,7 +80,12 @@ impl<S: Simd> Row<'_, S> {
             peak = peak.max(vector(i).bitcast::<i32x8<S>>() & !symbol_bits | symbols);
             symbols += LANES as i32;
         }
-        let peak = peak.reduce_max() as u32;
+        self.take_peak(peak.reduce_max() as u32)
+    }
+
+    /// Sets the scale from a tally's `peak`, and returns its symbol.
+    #[inline(always)]
+    fn take_peak(self, peak: u32) -> u16 {
         self.scale.set(f32::from_bits(peak).recip());
         (peak as usize & (self.order - 1)) as u16
     }
@@ -104,9 +109,19 @@ impl<S: Simd> Row<'_, S> {
     }
 
     #[inline(always)]
+    fn is_wide(self) -> bool {
+        wide::serves::<S>(self.cells.len())
+    }
+
+    #[inline(always)]
+    fn write_wide_product(self, a: Self, shift: Option<u16>, b: Self) -> u32 {
+        wide::product(self.simd, [a.cells, b.cells, self.cells], shift, a.scale.get() * b.scale.get())
+    }
+
+    #[inline(always)]
     pub fn set_spectrum_of(self, pmf: Self) {
-        match wide_transform::serves::<S>(self.cells.len()) {
-            true => wide_transform::transform(self.simd, pmf.cells, |x| x, self.cells),
+        match self.is_wide() {
+            true => wide::transform(self.simd, pmf.cells, |x| x, self.cells),
             false => transform::<S, f32x8<S>>(self.simd, pmf.cells, |x| x, self.cells),
         }
         // Entry 0 of a spectrum is the sum of its PMF.
@@ -117,9 +132,9 @@ impl<S: Simd> Row<'_, S> {
     pub fn set_pmf_of(self, spectrum: Self) {
         let width = (self.cells.len() * LANES) as f32;
         let floor = f32x8::splat(self.simd, spectrum.cells[0].get()[0]) * (width * NOISE_FLOOR);
-        if wide_transform::serves::<S>(self.cells.len()) {
+        if self.is_wide() {
             let floored = inlined!(|x: f32x16<S>| x.max(floor.combine(floor)));
-            wide_transform::transform(self.simd, spectrum.cells, floored, self.cells);
+            wide::transform(self.simd, spectrum.cells, floored, self.cells);
         } else {
             transform(self.simd, spectrum.cells, inlined!(|x: f32x8<S>| x.max(floor)), self.cells);
         }
@@ -128,6 +143,10 @@ impl<S: Simd> Row<'_, S> {
 
     #[inline(always)]
     pub fn set_check(self, a: Self, b: Self) {
+        if self.is_wide() {
+            self.write_wide_product(b, None, a);
+            return self.scale.set(1.0);
+        }
         let scale = Self::joint_scale(a, b);
         self.write_spectrum(inlined!(|i| (a.vector(i) * scale).mul_add(b.vector(i), TINY)));
     }
@@ -142,6 +161,10 @@ impl<S: Simd> Row<'_, S> {
 
     #[inline(always)]
     pub fn begin_variable(self, best: &mut u16, a: Self, b: Self) {
+        if self.is_wide() {
+            *best = self.take_peak(self.write_wide_product(b, None, a));
+            return;
+        }
         let scale = Self::joint_scale(a, b);
         self.begin_pmf(best, inlined!(|i| (a.vector(i) * scale).mul_add(b.vector(i), TINY)));
     }
@@ -150,6 +173,10 @@ impl<S: Simd> Row<'_, S> {
     /// Only here must `a` be another row than this.
     #[inline(always)]
     pub fn begin_shifted_variable(self, best: &mut u16, a: Self, shift: u16, b: Self) {
+        if self.is_wide() {
+            *best = self.take_peak(self.write_wide_product(a, Some(shift), b));
+            return;
+        }
         let scale = Self::joint_scale(a, b);
         let (vector_shift, lane_shift) = (usize::from(shift) / LANES, LANE_SHIFTS[usize::from(shift) % LANES]);
         let product = inlined!(|i: usize| {

@@ -31,7 +31,7 @@
 /// Runs a kernel at `$level`, with a constant number of vectors per row for q ≤ 256 so that its loops unroll.
 ///
 /// An x86 processor without AVX2 is rare, so it gets only the copy that takes any number. That saves much build time.
-/// The 32 registers of AVX-512 hold a whole row over GF(256), which makes a list a tenth faster, so that size has its copy.
+/// AVX-512 gains only on the long rows that `wide` serves, so only those have copies for it.
 macro_rules! specialized {
     ($level:expr, $vectors:expr, |$simd:ident, $count:ident| $kernel:expr) => {
         specialized!(@among [1 2 4 8 16 32] $level.to_fearless(), $vectors, |$simd, $count| $kernel)
@@ -64,7 +64,7 @@ mod layout;
 mod program;
 mod table;
 mod view;
-mod wide_transform;
+mod wide;
 
 pub use bit_layer::BitLayer;
 pub use layout::{Batch, Peak};

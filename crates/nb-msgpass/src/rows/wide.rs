@@ -1,11 +1,12 @@
-//! The Hadamard transform of a long row in vectors of 16 floats, for processors that have those.
+//! The costliest kernels on long rows, in vectors of 16 floats, for processors that have those.
 //!
-//! It takes the stages in the order of [`hadamard::transform`](crate::hadamard::transform), and so rounds as that does.
+//! Each takes the steps of its form for 8 floats in the same order, and so rounds as that does.
 
 use std::cell::Cell;
 
-use fearless_simd::{f32x8, f32x16, prelude::*, u8x64};
+use fearless_simd::{f32x8, f32x16, i32x16, prelude::*, u8x64};
 
+use super::layout::TINY;
 use crate::hadamard::{Cells, LANES, vector_stage};
 
 /// The vectors of 16 that the first pass holds in registers.
@@ -13,7 +14,7 @@ const HELD: usize = 16;
 
 type Pair = [Cell<[f32; LANES]>; 2];
 
-/// Whether rows of so many `vectors` of 8 are transformed here.
+/// Whether rows of so many `vectors` of 8 are served.
 #[inline(always)]
 pub(super) fn serves<S: Simd>(vectors: usize) -> bool {
     S::f32s::LEN == 2 * LANES && vectors >= 2 * HELD
@@ -95,4 +96,23 @@ pub(super) fn transform<S: Simd>(
         2 => later_pass::<S, 2>(simd, stride, finish, out),
         _ => {}
     }
+}
+
+/// Writes out(x) = a(x + `shift`)·(`scale`·b(x)) + `TINY`, where no `shift` is zero. Returns the peak as `Row::tally` finds it.
+#[inline(always)]
+pub(super) fn product<S: Simd>(simd: S, [a, b, out]: [&Cells<f32>; 3], shift: Option<u16>, scale: f32) -> u32 {
+    const WIDTH: usize = 2 * LANES;
+    let (a, b, out): (&[Pair], &[Pair], &[Pair]) = (a.as_chunks().0, b.as_chunks().0, out.as_chunks().0);
+    let (distance, symbol_bits) = (shift.map_or(0, usize::from), (out.len() * WIDTH - 1) as i32);
+    let partners = u8x64::from_fn(simd, inlined!(|byte| byte as u8)) ^ (distance % WIDTH * size_of::<f32>()) as u8;
+    let (mut symbols, mut peak) = (i32x16::from_fn(simd, inlined!(|lane| lane as i32)), i32x16::splat(simd, i32::MIN));
+    for i in 0..out.len() {
+        let a = load(simd, &a[(i ^ (distance / WIDTH)) & (a.len() - 1)]);
+        let a = if shift.is_some() { a.swizzle_dyn(partners) } else { a };
+        let entries = a.mul_add(load(simd, &b[i]) * scale, TINY);
+        store(entries, &out[i]);
+        peak = peak.max(entries.bitcast::<i32x16<S>>() & !symbol_bits | symbols);
+        symbols += WIDTH as i32;
+    }
+    peak.reduce_max() as u32
 }
