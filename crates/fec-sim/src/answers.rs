@@ -12,7 +12,7 @@ use crate::plan::Plan;
 const PACED_SECONDS: f64 = 0.5;
 
 /// From one such batch to the next, the frames grow by this factor at most.
-const PACED_GROWTH: usize = 4;
+const PACED_GROWTH: usize = 8;
 
 /// Slots are answered when they are asked for, so that a slow decoder can be halted between two of its batches. One that
 /// wants no batches answers a single slot, and a genie is then told the sent message.
