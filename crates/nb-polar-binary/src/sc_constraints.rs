@@ -33,6 +33,13 @@ fn lookups(terms: &[Term]) -> Vec<Lookup> {
     terms.chunk_by(|a, b| place(a) == place(b)).map(gather).collect()
 }
 
+#[inline(always)]
+fn sum(lookups: &[Lookup], state: &State) -> u64 {
+    let value =
+        |lookup: &Lookup| (state[lookup.source as usize % MOST_STATE_WORDS].get() >> lookup.shift) as usize % 16;
+    lookups.iter().fold(0, |sum, lookup| sum ^ lookup.table[value(lookup)])
+}
+
 /// The table of `lookups` that all have the block's inputs as their source. `None` if there are none.
 fn table(lookups: Vec<Lookup>) -> Option<Box<Table>> {
     let mut whole = Box::new([[0; 16]; BLOCK / 4]);
@@ -44,9 +51,11 @@ fn table(lookups: Vec<Lookup>) -> Option<Box<Table>> {
 #[inline(always)]
 fn look_up(table: &Option<Box<Table>>, place: usize, size: usize, inputs: u64) -> u64 {
     let Some(table) = table else { return 0 };
-    let of_four =
-        |four: usize| table[(place / 4 + four) % (BLOCK / 4)][(inputs << (place % 4) >> (4 * four)) as usize % 16];
-    (0..size.div_ceil(4)).fold(0, |sum, four| sum ^ of_four(four))
+    let mut sum = 0;
+    for four in 0..size.div_ceil(4) {
+        sum ^= table[(place / 4 + four) % (BLOCK / 4)][(inputs << (place % 4) >> (4 * four)) as usize % 16];
+    }
+    sum
 }
 
 /// The maps of a block's [`Stretch`](super::linear::Stretch).
@@ -57,12 +66,14 @@ struct Block {
     to_change: Vec<(Vec<Lookup>, Option<Box<Table>>)>,
 }
 
+type State = [Cell<u64>; MOST_STATE_WORDS];
+
 /// It is in cells, so that the walk's functions can share it.
 #[derive(Default)]
 pub(super) struct ScConstraints {
     blocks: Vec<Block>,
-    /// The state before the open block.
-    words: [Cell<u64>; MOST_STATE_WORDS],
+    /// The state before each even block, and before each odd one.
+    states: [State; 2],
     state_words: usize,
     open: Cell<usize>,
     expected: Cell<u64>,
@@ -95,7 +106,7 @@ impl ScConstraints {
 
     /// Opens the first block.
     pub fn restart(&self) {
-        self.words[..self.state_words].iter().for_each(|word| word.set(0));
+        self.states[0][..self.state_words].iter().for_each(|word| word.set(0));
         self.open.set(0);
         self.expected.set(0);
     }
@@ -127,18 +138,11 @@ impl ScConstraints {
     pub fn finish_block(&self, inputs: u64) {
         let open = self.open.replace(self.open.get() + 1);
         let Some(next) = self.blocks.get(open + 1) else { return };
-        let mut changes = [0; MOST_STATE_WORDS];
-        for (change, (by_state, by_inputs)) in changes.iter_mut().zip(&self.blocks[open].to_change) {
-            *change = self.sum(by_state) ^ look_up(by_inputs, 0, BLOCK, inputs);
+        let (before, after) = (&self.states[open % 2], &self.states[(open + 1) % 2]);
+        for ((after, word), (by_state, by_inputs)) in after.iter().zip(before).zip(&self.blocks[open].to_change) {
+            after.set(word.get() ^ sum(by_state, before) ^ look_up(by_inputs, 0, BLOCK, inputs));
         }
-        self.words[..self.state_words].iter().zip(changes).for_each(|(word, change)| word.set(word.get() ^ change));
-        self.expected.set(self.sum(&next.state_to_frozen));
-    }
-
-    #[inline(always)]
-    fn sum(&self, lookups: &[Lookup]) -> u64 {
-        let value = |lookup: &Lookup| (self.words[lookup.source as usize].get() >> lookup.shift) as usize % 16;
-        lookups.iter().fold(0, |sum, lookup| sum ^ lookup.table[value(lookup)])
+        self.expected.set(sum(&next.state_to_frozen, after));
     }
 
     /// Fills in the frozen bits of whole blocks, from the open one on. Any that are set already must be right.

@@ -20,9 +20,10 @@ pub(super) struct Precoder {
     steps: Vec<(u16, u64)>,
     /// The same for symbols of 8 bits.
     byte_steps: Box<[(u16, u64); 256]>,
-    /// For packed words, as polynomials with the first bit lowest: each byte times 1/g, and each byte times g.
+    /// For packed words, as polynomials with the first bit lowest: each byte times 1/g, and what a word's last byte times
+    /// g adds to the next word.
     quotients: Box<[u64; 256]>,
-    products: Box<[u128; 256]>,
+    products: Box<[u64; 256]>,
 }
 
 /// The product of two polynomials over GF(2).
@@ -60,7 +61,7 @@ impl Precoder {
             steps,
             byte_steps: tables(first_lowest, 8).1.try_into().expect("a byte has 256 values"),
             quotients: Box::new(std::array::from_fn(|byte| multiply(byte as u64, inverse) as u64)),
-            products: Box::new(std::array::from_fn(|byte| multiply(byte as u64, first_lowest))),
+            products: Box::new(std::array::from_fn(|byte| (multiply(byte as u64, first_lowest) >> 8) as u64)),
         })
     }
 
@@ -117,17 +118,14 @@ impl Precoder {
 
     /// The same, 64 bits at a time: divide by g, and carry the rest of v·g into the next word.
     pub fn undo_packed(&self, words: &mut [u64]) {
-        let mut carry = 0;
+        let quotient = |word: u64, byte: usize| self.quotients[usize::from((word >> (8 * byte)) as u8)] << (8 * byte);
+        // Only so many bytes at the end of v reach the next word, and as many at its start. Only these wait for each other.
+        let (bytes, mut carry) = (self.memory.div_ceil(8), 0);
         for word in words {
-            let (own, mut v, mut product) = (*word ^ carry, 0, 0);
-            for byte in 0..8 {
-                v ^= self.quotients[usize::from((own >> (8 * byte)) as u8)] << (8 * byte);
-            }
-            // The earlier bits of v reach no further than this word.
-            for byte in (64 - self.memory) / 8..8 {
-                product ^= self.products[usize::from((v >> (8 * byte)) as u8)] << (8 * byte);
-            }
-            (*word, carry) = (v, (product >> 64) as u64);
+            let own = (0..8).fold(0, |v, byte| v ^ quotient(*word, byte));
+            let v = (0..bytes).fold(own, |v, byte| v ^ quotient(carry, byte));
+            let beyond = |byte: usize| self.products[usize::from((v >> (56 - 8 * byte)) as u8)] >> (8 * byte);
+            (*word, carry) = (v, (0..bytes).fold(0, |carry, byte| carry ^ beyond(byte)));
         }
     }
 }
