@@ -86,6 +86,22 @@ impl Pool {
         Ok(spec.parse::<DecoderSpec>()?.build(&self.code)?)
     }
 
+    /// Decodes every frame by itself. A decoder with a genie is told the sent message.
+    pub fn decode_singly(&self, decoder: &mut dyn Decoder) -> Result<()> {
+        let mut decoded = vec![0; self.code.k()];
+        for (sent, soft) in self.frames() {
+            decoder.decode_with_genie(soft, sent, black_box(&mut decoded))?;
+        }
+        Ok(())
+    }
+
+    /// The first frames, if it has more than so many.
+    pub fn first(&self, frames: usize) -> Self {
+        let (frames, values) = (frames.min(self.frame_count()), self.soft.len() / self.frame_count());
+        let (messages, soft) = (self.messages[..frames * self.code.k()].into(), self.soft[..frames * values].into());
+        Self { code: self.code.clone(), messages, soft, is_llrs: self.is_llrs }
+    }
+
     /// Decodes every frame, in batches if the decoder wants them, and returns the mean work.
     pub fn decode(&self, decoder: &mut dyn Decoder) -> Result<f64> {
         let (batch, k, mut work) = (decoder.batch_size(), self.code.k(), 0);
@@ -135,7 +151,13 @@ impl Demapper {
 
 /// The least seconds of each job: a shared host can only slow it down. The jobs take turns, so all see its calm moments.
 pub fn least_seconds<const N: usize>(rounds: usize, mut jobs: [&mut dyn FnMut() -> Result<()>; N]) -> Result<[f64; N]> {
-    let mut seconds = [f64::INFINITY; N];
+    let seconds = least_seconds_of_all(rounds, &mut jobs)?;
+    Ok(std::array::from_fn(|job| seconds[job]))
+}
+
+/// The same for any number of jobs.
+pub fn least_seconds_of_all(rounds: usize, jobs: &mut [impl FnMut() -> Result<()>]) -> Result<Vec<f64>> {
+    let mut seconds = vec![f64::INFINITY; jobs.len()];
     for _ in 0..rounds {
         for (job, seconds) in jobs.iter_mut().zip(&mut seconds) {
             let start = Instant::now();

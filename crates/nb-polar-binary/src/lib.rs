@@ -1,11 +1,13 @@
 #![doc = include_str!("../README.md")]
 
+mod bp;
 mod channel;
 mod decoder;
 mod leaves;
 mod linear;
 mod list;
 mod list_constraints;
+mod odds;
 mod origins;
 mod packed;
 mod recheck;
@@ -21,6 +23,7 @@ use fearless_simd::Simd;
 use fec_core::{SimdLevel, Soft, dispatch};
 use nb_polar_code::Code;
 
+use self::bp::BinaryBp;
 use self::decoder::BinarySc;
 use self::search::BinarySearch;
 use self::shape::{LANES, has_special_copies, padded_length};
@@ -75,6 +78,32 @@ pub trait List: Send {
     fn read_message(&mut self, path: usize, message: &mut [u8]) -> Option<bool>;
 }
 
+/// Belief propagation, for a code without dynamic frozen bits. It takes frames as [`Sc`] does.
+#[doc(hidden)]
+pub trait Bp: Send {
+    /// Writes the k bits of the message.
+    fn decode(&mut self, frame: Soft<'_>, message: &mut [u8]) -> BpOutcome;
+}
+
+/// The options of `bp`.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub struct BpOptions {
+    pub iterations: usize,
+    /// Whether nodes are visited in SC's order, rather than stage by stage.
+    pub scans: bool,
+    pub damping: f32,
+    pub stops_at_crc: bool,
+}
+
+#[doc(hidden)]
+pub struct BpOutcome {
+    pub iterations: usize,
+    pub crc_ok: Option<bool>,
+    /// The greatest |LLR| of the channel that the answer contradicts. It is infinite if the iterations ran out.
+    pub contradiction: f32,
+}
+
 /// A path goes if it is less likely than `delta1` times the best, or `delta2` times the one before it.
 #[doc(hidden)]
 #[derive(Clone, Copy)]
@@ -115,6 +144,19 @@ pub fn sc_memory(code: &Code) -> u64 {
     // Six layers of LLRs, two tables of nodes, the inputs, and the message with its runs.
     // Dynamic frozen bits add their tables.
     code.constraints().map_or(36, |_| 150) * code.n() as u64 + 2 * code.k() as u64
+}
+
+#[doc(hidden)]
+pub fn bp(code: &Code, level: SimdLevel, options: BpOptions) -> Box<dyn Bp> {
+    dispatch!(level.to_fearless(), simd => Box::new(BinaryBp::new(simd, code, options)) as Box<dyn Bp>)
+}
+
+/// The bytes that [`bp`] reserves.
+#[doc(hidden)]
+pub fn bp_memory(code: &Code) -> u64 {
+    // Four floats for each position and height, the LLRs, and the message with its runs.
+    let n = padded_length(code) as u64;
+    16 * n * u64::from(n.ilog2() + 1) + 8 * n + 2 * code.k() as u64
 }
 
 /// A list of up to `size` paths. `margin` is for the SC that stands in for a single one.

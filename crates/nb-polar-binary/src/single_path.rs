@@ -1,21 +1,14 @@
 //! Weighs what SC drops: at each free input, the other value with all that follows it.
 //!
 //! SC's codeword is known, and with it every partial sum. So no input waits for another, and the tree is worked through a
-//! whole stage at a time. With that codeword taken out of the channel, a message is the *odds* against SC's bit, and the
-//! rules need no logarithm:
-//!
-//! ```text
-//! check node:  (a + b) / (1 + a·b)        variable node:  a·b
-//! ```
+//! whole stage at a time. With that codeword taken out of the channel, a message is the odds against SC's bit.
 
 use fearless_simd::{f32x8, prelude::*};
 use nb_msgpass::binary::{exponential, signs_of_byte, variable_node};
 
+use super::odds::{bounded, check_node};
 use super::shape::LANES;
 use crate::Dropped;
-
-/// Odds are kept between this and its inverse, so that a product of two stays within `f32`. It is an LLR of 41.
-const LEAST_ODDS: f32 = 1e-18;
 
 /// The inputs that share a report. Even if all have the least probability, the path's weight stays within `f64`.
 const STRETCH: usize = 16;
@@ -60,7 +53,7 @@ impl<S: Simd> SinglePath<S> {
                 for _ in 0..(channel.len() * LANES).ilog2() {
                     let (top, bottom) = odds.split_at(channel.len() / 2);
                     for (out, (&a, &b)) in next.as_chunks_mut().0.iter_mut().zip(top.iter().zip(bottom)) {
-                        *out = ((a + b) / a.mul_add(b, 1.0)).interleave(bounded(a * b)).into();
+                        *out = check_node(a, b).interleave(bounded(a * b)).into();
                     }
                     std::mem::swap(odds, next);
                 }
@@ -88,9 +81,4 @@ impl<S: Simd> SinglePath<S> {
             },
         );
     }
-}
-
-#[inline(always)]
-fn bounded<S: Simd>(odds: f32x8<S>) -> f32x8<S> {
-    odds.max(LEAST_ODDS).min(LEAST_ODDS.recip())
 }

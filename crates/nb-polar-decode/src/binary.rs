@@ -1,12 +1,14 @@
-//! The binary accelerator, `nb-polar-binary`, behind this crate's interfaces for SC and lists.
+//! The binary accelerator, `nb-polar-binary`, behind this crate's interfaces for SC, lists and BP.
 
-use fec_core::DecodeError;
+use fec_core::{DecodeError, Outcome};
 use nb_polar_binary as binary;
 
 use crate::frame::Reading;
 use crate::list::{Limits, Search, Unseen, Weighed, log_chances};
 use crate::planner::Parts;
+use crate::runner::Engine;
 use crate::sc::ScPass;
+use crate::settings::{Schedule, Stop};
 use crate::shortlist::{Pruning, Shortlist};
 
 pub(crate) struct BinarySc(Box<dyn binary::Sc>);
@@ -94,5 +96,35 @@ impl Search for BinaryList {
 
     fn message(&mut self, path: usize, message: &mut [u8]) -> Option<Option<bool>> {
         Some(self.list.read_message(path, message))
+    }
+}
+
+pub(crate) struct BinaryBp {
+    bp: Box<dyn binary::Bp>,
+    conflict: f32,
+}
+
+impl BinaryBp {
+    pub fn new(Parts { code, settings, level, .. }: &Parts) -> Self {
+        let options = binary::BpOptions {
+            iterations: settings.iterations,
+            scans: settings.schedule == Schedule::Scan,
+            damping: settings.damping as f32,
+            stops_at_crc: settings.stop == Stop::Crc,
+        };
+        Self { bp: binary::bp(code, *level, options), conflict: 1.0 }
+    }
+}
+
+impl Engine for BinaryBp {
+    fn decode(&mut self, frame: Reading<'_>, _: Option<&[u8]>, message: &mut [u8]) -> Result<Outcome, DecodeError> {
+        let binary::BpOutcome { iterations, crc_ok, contradiction } = self.bp.decode(frame.mother.as_soft(), message);
+        self.conflict = contradiction.exp();
+        Ok(Outcome::new(iterations as u64).with_crc(crc_ok))
+    }
+
+    /// Odds saturate, so LLRs that are far too large are not resolved.
+    fn conflict(&self) -> f32 {
+        self.conflict
     }
 }

@@ -42,11 +42,12 @@ impl SentInputs {
 pub(crate) struct Oracle {
     sc: Box<dyn ScPass>,
     sent: SentInputs,
+    has_failed: bool,
 }
 
 impl Oracle {
     pub fn new(code: &Code, sc: Box<dyn ScPass>) -> Self {
-        Self { sc, sent: SentInputs::new(code) }
+        Self { sc, sent: SentInputs::new(code), has_failed: false }
     }
 }
 
@@ -56,16 +57,19 @@ impl Engine for Oracle {
         self.sc.load(frame);
         self.sc.decide(0);
         let decided = self.sc.inputs();
-        if decided != sent {
+        self.has_failed = decided != sent;
+        if self.has_failed {
             let first_error = decided.iter().zip(sent).take_while(|(decided, sent)| decided == sent).count();
             decided[first_error] = sent[first_error];
             self.sc.decide(first_error + 1);
+            self.has_failed = self.sc.inputs() != sent;
         }
         Ok(Outcome::new(1).with_crc(self.sc.read_message(message)?))
     }
 
+    /// The binary core notes no conflicts. But the genie knows a lost frame, which is worth another try if it is clean.
     fn conflict(&self) -> f32 {
-        self.sc.conflict()
+        if self.has_failed { f32::INFINITY } else { self.sc.conflict() }
     }
 }
 

@@ -153,8 +153,8 @@ impl Graph {
     }
 
     pub fn scale_inputs(&self, u: &[u16], x: &mut [u16]) {
-        x.copy_from_slice(u);
-        self.scale_from(0, x);
+        x[..u.len()].copy_from_slice(u);
+        self.scale_from(0, &mut x[..u.len()]);
     }
 
     /// Turns the inputs from u_`start` on into their x, in place.

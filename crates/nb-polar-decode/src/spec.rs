@@ -366,7 +366,11 @@ impl BpDecoder {
         if !matches!(spec.algorithm(), Algorithm::Bp { .. }) || spec.is_exact() {
             return Err(SpecError::NotFastBp(spec.to_string()));
         }
-        Ok(assembly::float_bp(&spec.checked_parts(code, SimdLevel::best())?))
+        // Soft output needs rows, over GF(2) too.
+        let parts = spec.checked_parts(code, SimdLevel::best())?;
+        let reserved = assembly::float_bp_bytes(&parts);
+        require_memory(0, reserved)?;
+        Ok(assembly::float_bp(&Parts { reserved, ..parts }))
     }
 }
 

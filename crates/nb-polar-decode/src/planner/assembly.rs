@@ -3,7 +3,7 @@
 use fec_core::Decoder;
 
 use super::{Core, Parts, ShortcutKind};
-use crate::binary::{BinaryList, BinarySc};
+use crate::binary::{BinaryBp, BinaryList, BinarySc};
 use crate::bp::{BpDecoder, FloatBp, PlainBp};
 use crate::bytes::ByteSc;
 use crate::cascade::{Cascade, Shortcut};
@@ -209,7 +209,8 @@ pub(crate) fn list_bytes(parts: &Parts) -> u64 {
 pub(crate) fn bp(parts: &Parts) -> Box<dyn Decoder> {
     match parts.plan.core {
         Core::Plain => Box::new(PLAIN_BP.runner(parts)),
-        Core::Floats | Core::Binary => Box::new(float_bp(parts)),
+        Core::Floats => Box::new(float_bp(parts)),
+        Core::Binary => Box::new(Runner::guarded(parts, BinaryBp::new(parts), PLAIN_BP.deferred_plain(parts))),
     }
 }
 
@@ -220,6 +221,11 @@ pub(crate) fn float_bp(parts: &Parts) -> BpDecoder {
 pub(crate) fn bp_bytes(parts: &Parts) -> u64 {
     match parts.plan.core {
         Core::Plain => PLAIN_BP.runner_bytes(parts),
-        Core::Floats | Core::Binary => PLAIN_BP.bytes_around(parts, FloatBp::memory(&parts.code)),
+        Core::Floats => float_bp_bytes(parts),
+        Core::Binary => PLAIN_BP.bytes_around(parts, nb_polar_binary::bp_memory(&parts.code)),
     }
+}
+
+pub(crate) fn float_bp_bytes(parts: &Parts) -> u64 {
+    PLAIN_BP.bytes_around(parts, FloatBp::memory(&parts.code))
 }

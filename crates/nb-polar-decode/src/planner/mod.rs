@@ -69,7 +69,7 @@ pub(crate) enum Core {
 
 impl Plan {
     pub(crate) fn new(code: &Code, algorithm: Algorithm, settings: &Settings, level: SimdLevel) -> Self {
-        let core = core_for(code, algorithm, settings);
+        let core = core_for(code, settings);
         let has_bytes = core == Core::Floats
             && CostTree::serves(level, code.field().order(), code.n())
             && ends_at_a_sure_word(code, algorithm, settings);
@@ -93,15 +93,19 @@ impl Plan {
 
     /// The plan of a list that only weighs the answers of another decoder.
     pub(crate) fn for_weighing(&self, code: &Code, settings: &Settings) -> Self {
-        let core = core_for(code, self.algorithm, settings);
+        let core = core_for(code, settings);
         Self { lanes: None, shortcuts: Vec::new(), core, weighs: true, rule: Rule::SumProduct, ..self.clone() }
     }
 
     /// Whether some frames must be rescaled, or left to the plain form. Binary LLRs resolve any conflict. But deciding
-    /// nodes whole serves a faint frame better than the reference does, which `rescale=false` must not show. And weights mean
-    /// nothing if the LLRs are overstated.
+    /// nodes whole serves a faint frame better than the reference does, which `rescale=false` must not show.
     pub(crate) fn has_guard(&self) -> bool {
-        self.core == Core::Floats || (self.core == Core::Binary && (self.weighs || !self.rescales))
+        self.core == Core::Floats || (self.core == Core::Binary && (self.needs_true_scale() || !self.rescales))
+    }
+
+    /// Weights mean nothing if the LLRs are overstated. BP and the genie lose many more frames at a wrong scale.
+    fn needs_true_scale(&self) -> bool {
+        self.weighs || matches!(self.algorithm, Algorithm::Bp { .. } | Algorithm::Oracle)
     }
 
     /// The processor's widest instruction set that the decoder may use, such as `AVX2`.
@@ -110,11 +114,10 @@ impl Plan {
     }
 }
 
-fn core_for(code: &Code, algorithm: Algorithm, settings: &Settings) -> Core {
-    let suits_binary = !matches!(algorithm, Algorithm::Bp { .. });
+fn core_for(code: &Code, settings: &Settings) -> Core {
     if settings.exact || settings.rule == Rule::MinSum {
         Core::Plain
-    } else if suits_binary && nb_polar_binary::serves(code) {
+    } else if nb_polar_binary::serves(code) {
         Core::Binary
     } else {
         Core::Floats
@@ -148,7 +151,7 @@ impl fmt::Display for Plan {
         let rest: &[&str] = match self.core {
             Core::Floats if self.rescales => &["sum-product in f32 with rescaling"],
             Core::Floats => &["sum-product in f32", plain],
-            Core::Binary if self.weighs && self.rescales => &["binary LLRs in f32 with rescaling"],
+            Core::Binary if self.needs_true_scale() && self.rescales => &["binary LLRs in f32 with rescaling"],
             Core::Binary if self.rescales => &["binary LLRs in f32"],
             Core::Binary => &["binary LLRs in f32", plain],
             Core::Plain => &[plain],

@@ -247,7 +247,7 @@ fn likelihoods_decode_like_llrs_at_any_scale() {
 #[test]
 fn a_decoder_reserves_about_the_memory_that_it_states() {
     let code = code(4096, 2048, 16);
-    for text in ["sc", "scl:list=8", "scl:list=300"] {
+    for text in ["sc", "scl:list=8", "scl:list=300", "bp"] {
         let reserved = allocation_counter::measure(|| drop(build(&code, text))).bytes_max as f64;
         let stated = spec(text).memory(&code) as f64;
         assert!((0.7..1.3).contains(&(reserved / stated)), "{text}: {reserved} bytes, not {stated}");

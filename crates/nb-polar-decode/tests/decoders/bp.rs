@@ -14,18 +14,40 @@ fn code() -> Code {
 
 #[test]
 fn each_option_changes_the_decoder_just_as_it_changes_its_twin() {
-    let code = code();
-    let pool: Vec<Frame> = frames(&code, -0.5, 21).take(100).collect();
+    assert_options_change_both(&code(), -0.5);
+    let info_bits: Vec<u8> = (0..128u32).map(|i| u8::from(i.count_ones() > 3 && ![15, 23, 27].contains(&i))).collect();
+    assert_options_change_both(
+        &small_code(2, &info_bits, 1).to_builder().crc(Crc::standard(8).unwrap()).build().unwrap(),
+        1.5,
+    );
+}
+
+#[test]
+fn binary_bp_follows_its_twin_on_any_short_code() {
+    for (n, pattern) in
+        [(1, 1), (2, 2), (4, 0b1010), (4, 15), (8, 0b1110_1000), (8, 0b0101_0011), (16, 0xf5a1), (16, 0xffff)]
+    {
+        let code = small_code(2, &(0..n).map(|i| (pattern >> i & 1) as u8).collect::<Vec<_>>(), 1);
+        for text in ["bp:iterations=4", "bp:iterations=4,schedule=scan,damping=0.5"] {
+            let (mut fast, mut twin) = (build(&code, &format!("{text},rescale=false")), build(&code, &exact(text)));
+            let differ = |frame: &Frame| frame.decode(&mut *fast) != frame.decode(&mut *twin);
+            assert!(frames(&code, 2.0, 5).take(200).filter(differ).count() <= 1, "{text} on {pattern:b} of {n}");
+        }
+    }
+}
+
+fn assert_options_change_both(code: &Code, snr_db: f64) {
+    let pool: Vec<Frame> = frames(code, snr_db, 21).take(100).collect();
     let mut seen = Vec::new();
     for options in
         ["", "damping=0.4", "stop=crc", "schedule=scan", "schedule=scan,damping=0.4", "schedule=scan,stop=crc"]
     {
         let text = format!("bp:iterations=6,{options}");
-        let mut twin = build(&code, &exact(&text));
+        let mut twin = build(code, &exact(&text));
         let expected: Vec<_> = pool.iter().map(|frame| frame.decode(&mut *twin)).collect();
         let differences = |other: &[_]| expected.iter().zip(other).filter(|(ours, theirs)| ours != theirs).count();
         for level in SimdLevel::available() {
-            let mut fast = spec(&text).build_at(&code, level).unwrap();
+            let mut fast = spec(&text).build_at(code, level).unwrap();
             let decoded: Vec<_> = pool.iter().map(|frame| frame.decode(&mut *fast)).collect();
             assert!(differences(&decoded) <= 1, "{text}, {}: {} differ", level.name(), differences(&decoded));
         }

@@ -17,8 +17,8 @@ fn the_plan_follows_the_code_and_the_options() {
         (&paper, "scl:exact=true", "the plain walk (sum-product)"),
         (&paper, "scl:rule=min-sum", "the plain walk (min-sum)"),
         (&binary, "scl", "binary LLRs in f32"),
-        (&binary, "sco", "binary LLRs in f32"),
-        (&binary, "bp", floats),
+        (&binary, "sco", "binary LLRs in f32 with rescaling"),
+        (&binary, "bp", "binary LLRs in f32 with rescaling"),
     ] {
         assert!(spec(text).plan(code).to_string().ends_with(core), "{text}: {}", spec(text).plan(code));
     }
