@@ -84,7 +84,7 @@ fn options() -> Result<()> {
     Ok(())
 }
 
-/// `code` with each of its last 32 frozen bits the sum of about half the earlier information bits, as in a polar subcode.
+/// `code` with each of its last 64 frozen bits the sum of about half the earlier information bits, as in a polar subcode.
 fn subcode(code: &Code) -> Result<Code> {
     let r = code.field().bits() as usize;
     let is_free = |&bit: &usize| bit % r >= r - usize::from(code.info_bits()[bit / r]);
@@ -93,7 +93,7 @@ fn subcode(code: &Code) -> Result<Code> {
         let sources = (0..frozen / r * r).filter(is_free).filter(|&bit| is_source(frozen, bit));
         [frozen].into_iter().chain(sources).collect()
     };
-    let rows: Vec<Vec<usize>> = (0..code.n() * r).rev().filter(|bit| !is_free(bit)).take(32).map(row).collect();
+    let rows: Vec<Vec<usize>> = (0..code.n() * r).rev().filter(|bit| !is_free(bit)).take(64).map(row).collect();
     Ok(code.to_builder().parity(&rows).build()?)
 }
 

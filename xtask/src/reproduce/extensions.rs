@@ -10,44 +10,54 @@ use polar_sim::{AnyCode, Point, Simulation, StopRules};
 use super::job::Job;
 use super::thresholds::Threshold;
 
-const K: usize = 192;
-const LENGTHS: [usize; 4] = [256, 384, 512, 768];
+/// The message bits, the length of each stage, and the decoders.
+const CHAINS: [(usize, &[usize], &[&str]); 4] = [
+    (192, &[256, 384, 512, 768], &["sc", "scl:list=8,adaptive=true"]),
+    // Many stages, a small first step, and a first code that is cut to length.
+    (192, &[256, 320, 384, 448, 512, 640, 768], &["sc"]),
+    (192, &[256, 288, 384, 512], &["sc"]),
+    (120, &[160, 240, 320, 480], &["sc"]),
+];
 const TARGETS: [f64; 2] = [1e-2, 1e-3];
 /// About how fast the logarithm of these codes' BLER falls with each decibel. It only places the simulated points.
 const SLOPE: f64 = 4.0;
 
 pub fn losses(job: &Job) -> Result<()> {
     say!("SNR in dB of a code designed for its length alone, and what the extended one needs on top (95%)")?;
-    let mut csv = String::from("q,decoder,length,bler,alone_db,extended_db,loss_db,margin_db\n");
-    for decoder in ["sc", "scl:list=8,adaptive=true"] {
-        let spec: DecoderSpec = decoder.parse()?;
-        for q in [2, 16, 256] {
-            let field = Field::new(q)?;
-            let name = |kind: &str, length: usize| format!("{kind} q={q} length={length} {decoder}");
-            let alone = |length| {
-                design(job, &name("alone", length), Designer::new(&field, K).length(length).for_decoder(&spec))
-            };
-            let mut stage = alone(LENGTHS[0])?;
-            for length in LENGTHS.into_iter().skip(1) {
-                stage = design(job, &name("extended", length), Designer::extending(&stage, length))?;
-                let own = thresholds(job, &name("alone", length), &alone(length)?, &spec)?;
-                let extended = thresholds(job, &name("extended", length), &stage, &spec)?;
-                for ((bler, own), extended) in TARGETS.into_iter().zip(own).zip(extended) {
-                    let (loss, margin) = (extended.db - own.db, extended.margin.hypot(own.margin));
-                    say!(
-                        "GF({q}), {decoder}, {length} bits, BLER {bler:.0e}: {:.2}, {loss:+.2} ± {margin:.2}",
-                        own.db
-                    )?;
-                    writeln!(
-                        csv,
-                        "{q},\"{decoder}\",{length},{bler},{:.3},{:.3},{loss:.3},{margin:.3}",
-                        own.db, extended.db
-                    )?;
-                }
-            }
+    let mut csv = String::from("k,chain,q,decoder,length,bler,alone_db,extended_db,loss_db,margin_db\n");
+    for (k, lengths, decoders) in CHAINS {
+        for (decoder, q) in decoders.iter().flat_map(|decoder| [2, 16, 256].map(|q| (decoder, q))) {
+            measure_chain(job, (k, lengths), &Field::new(q)?, &decoder.parse()?, &mut csv)?;
         }
     }
     job.save_table("harq-loss", &csv)
+}
+
+fn measure_chain(
+    job: &Job,
+    (k, lengths): (usize, &[usize]),
+    field: &Field,
+    spec: &DecoderSpec,
+    csv: &mut String,
+) -> Result<()> {
+    let (q, chain) = (field.order(), lengths.iter().map(usize::to_string).collect::<Vec<_>>().join(" "));
+    let name = |kind: &str, length: usize| format!("{kind} q={q} k={k} length={length} {spec}");
+    let alone = |length| design(job, &name("alone", length), Designer::new(field, k).length(length).for_decoder(spec));
+    say!("GF({q}), {spec}, {k} bits in {chain}")?;
+    let mut stage = alone(lengths[0])?;
+    for &length in &lengths[1..] {
+        let stage_name = name(&format!("chain {chain}"), length);
+        stage = design(job, &stage_name, Designer::extending(&stage, length))?;
+        let own = thresholds(job, &name("alone", length), &alone(length)?, spec)?;
+        let extended = thresholds(job, &stage_name, &stage, spec)?;
+        for ((bler, own), extended) in TARGETS.into_iter().zip(own).zip(extended) {
+            let (loss, margin) = (extended.db - own.db, extended.margin.hypot(own.margin));
+            say!("  {length} bits, BLER {bler:.0e}: {:.2}, {loss:+.2} ± {margin:.2}", own.db)?;
+            let (own, extended) = (own.db, extended.db);
+            writeln!(csv, "{k},{chain},{q},\"{spec}\",{length},{bler},{own:.3},{extended:.3},{loss:.3},{margin:.3}")?;
+        }
+    }
+    Ok(())
 }
 
 /// Designs a code, and keeps it beside its counts so that a resumed job need not do so again.
@@ -76,8 +86,8 @@ fn thresholds(job: &Job, name: &str, code: &Code, decoder: &DecoderSpec) -> Resu
     };
     let towards = |point: &Point, target: f64| point.snr_db() + (point.bler() / target).ln() / SLOPE;
     let pilot = simulate(0, analytic_snr(code, 0.1, Sampler::new())?.db(), 3)?;
-    let high = simulate(1, towards(&pilot, TARGETS[0]), 25)?;
-    let low = simulate(2, towards(&high, TARGETS[1]), 8)?;
+    let high = simulate(1, towards(&pilot, TARGETS[0]), 60)?;
+    let low = simulate(2, towards(&high, TARGETS[1]), 30)?;
     let (fall, span) = ((high.bler() / low.bler()).ln(), low.snr_db() - high.snr_db());
     Ok(TARGETS.map(|target| {
         let share = (high.bler() / target).ln() / fall;
