@@ -16,7 +16,7 @@ use std::ops::Range;
 
 use fearless_simd::{f32x8, mask32x8, prelude::*};
 use fec_core::Soft;
-use nb_msgpass::binary::{exponential, signs_of_byte, variable_node};
+use nb_msgpass::binary::exponential;
 use nb_polar_code::Code;
 
 use super::channel;
@@ -35,7 +35,6 @@ enum Direction {
 pub(super) struct BinaryBp<S: Simd> {
     simd: S,
     options: BpOptions,
-    llrs: Vec<f32x8<S>>,
     /// By height, then by position. The root's inward messages are the channel's.
     inward: Vec<Vec<f32x8<S>>>,
     outward: Vec<Vec<f32x8<S>>>,
@@ -67,13 +66,12 @@ impl<S: Simd> BinaryBp<S> {
                 let values: Vec<f32> = is_free.chunks(1 << height).flat_map(of_node).collect();
                 values.chunks(LANES).map(|values| f32x8::from_slice(simd, values)).collect()
             };
-            (0..=n.ilog2()).map(layer).collect()
+            (0..=code.n().ilog2()).map(layer).collect()
         };
         let first_outward = layers(|free, _| free > 0);
         Self {
             simd,
             options,
-            llrs: first_outward[0].clone(),
             inward: first_outward.clone(),
             outward: first_outward.clone(),
             first_outward,
@@ -91,7 +89,7 @@ impl<S: Simd> BinaryBp<S> {
     }
 
     fn all(&self) -> Range<usize> {
-        0..self.llrs.len() * LANES
+        0..self.inward[0].len() * LANES
     }
 
     fn load(&mut self, frame: Soft<'_>) {
@@ -100,9 +98,9 @@ impl<S: Simd> BinaryBp<S> {
         simd.vectorize(
             #[inline(always)]
             || {
-                channel::load(simd, frame, &mut self.llrs);
-                for (odds, &llrs) in self.inward[root].iter_mut().zip(&self.llrs) {
-                    *odds = bounded(exponential(-llrs));
+                channel::load(simd, frame, &mut self.inward[root]);
+                for llrs in &mut self.inward[root] {
+                    *llrs = bounded(exponential(-*llrs));
                 }
                 for inward in &mut self.inward[..root] {
                     inward.fill(f32x8::splat(simd, 1.0));
@@ -162,17 +160,18 @@ impl<S: Simd> BinaryBp<S> {
         self.send(Direction::Outward, height, start..start + 2 * half);
     }
 
-    /// The greatest |LLR| of the channel that the decided codeword contradicts.
-    fn greatest_contradiction(&self) -> f32 {
+    /// The greatest odds that the two messages on an edge give to its bit having two values.
+    fn conflict(&self) -> f32 {
         self.simd.vectorize(
             #[inline(always)]
             || {
-                let zero = f32x8::splat(self.simd, 0.0);
-                let mut least = zero;
-                for (&llrs, byte) in self.llrs.iter().zip(self.word.iter().flat_map(|block| block.to_le_bytes())) {
-                    least = least.min(variable_node(llrs, zero, signs_of_byte(self.simd, byte)));
+                let mut greatest = f32x8::splat(self.simd, 1.0);
+                for (inward, outward) in self.inward.iter().zip(&self.outward) {
+                    for (&inward, &outward) in inward.iter().zip(outward) {
+                        greatest = greatest.max(check_node(inward, outward));
+                    }
                 }
-                -least.reduce_min()
+                greatest.reduce_max()
             },
         )
     }
@@ -186,7 +185,7 @@ impl<S: Simd> Bp for BinaryBp<S> {
         loop {
             iterations += 1;
             let kept = if iterations == 1 { 0.0 } else { damping };
-            if scans {
+            if scans && root > 0 {
                 self.scan(root, 0, kept);
             } else {
                 (1..=root).for_each(|height| self.send(Direction::Outward, height, self.all()));
@@ -208,8 +207,7 @@ impl<S: Simd> Bp for BinaryBp<S> {
             let crc_ok = self.messages.read(&self.inputs, message);
             let has_ended = if stops_at_crc { crc_ok == Some(true) } else { self.inputs == self.implied };
             if has_ended || iterations == most {
-                let contradiction = if has_ended { self.greatest_contradiction() } else { f32::INFINITY };
-                return BpOutcome { iterations, crc_ok, contradiction };
+                return BpOutcome { iterations, crc_ok, conflict: self.conflict() };
             }
         }
     }

@@ -100,8 +100,8 @@ pub struct BpOptions {
 pub struct BpOutcome {
     pub iterations: usize,
     pub crc_ok: Option<bool>,
-    /// The greatest |LLR| of the channel that the answer contradicts. It is infinite if the iterations ran out.
-    pub contradiction: f32,
+    /// How strongly the last messages contradict each other, as odds.
+    pub conflict: f32,
 }
 
 /// A path goes if it is less likely than `delta1` times the best, or `delta2` times the one before it.
@@ -154,9 +154,9 @@ pub fn bp(code: &Code, level: SimdLevel, options: BpOptions) -> Box<dyn Bp> {
 /// The bytes that [`bp`] reserves.
 #[doc(hidden)]
 pub fn bp_memory(code: &Code) -> u64 {
-    // Four floats for each position and height, the LLRs, and the message with its runs.
+    // Four floats for each position and height, and the message with its runs.
     let n = padded_length(code) as u64;
-    16 * n * u64::from(n.ilog2() + 1) + 8 * n + 2 * code.k() as u64
+    16 * n * u64::from(n.ilog2() + 1) + 4 * n + 2 * code.k() as u64
 }
 
 /// A list of up to `size` paths. `margin` is for the SC that stands in for a single one.

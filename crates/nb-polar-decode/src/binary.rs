@@ -118,8 +118,8 @@ impl BinaryBp {
 
 impl Engine for BinaryBp {
     fn decode(&mut self, frame: Reading<'_>, _: Option<&[u8]>, message: &mut [u8]) -> Result<Outcome, DecodeError> {
-        let binary::BpOutcome { iterations, crc_ok, contradiction } = self.bp.decode(frame.mother.as_soft(), message);
-        self.conflict = contradiction.exp();
+        let binary::BpOutcome { iterations, crc_ok, conflict } = self.bp.decode(frame.mother.as_soft(), message);
+        self.conflict = conflict;
         Ok(Outcome::new(iterations as u64).with_crc(crc_ok))
     }
 
