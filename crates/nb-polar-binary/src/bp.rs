@@ -181,7 +181,7 @@ impl<S: Simd> Bp for BinaryBp<S> {
     fn decode(&mut self, frame: Soft<'_>, message: &mut [u8]) -> BpOutcome {
         let (BpOptions { iterations: most, scans, damping, stops_at_crc }, root) = (self.options, self.root());
         self.load(frame);
-        let mut iterations = 0;
+        let (mut iterations, mut conflict) = (0, 1.0);
         loop {
             iterations += 1;
             let kept = if iterations == 1 { 0.0 } else { damping };
@@ -191,6 +191,7 @@ impl<S: Simd> Bp for BinaryBp<S> {
                 (1..=root).for_each(|height| self.send(Direction::Outward, height, self.all()));
                 self.sweep_inward(kept);
             }
+            conflict = self.conflict().max(conflict);
             decide(self.simd, &self.inward[root], &self.outward[root], &mut self.word);
             self.implied.copy_from_slice(&self.word);
             packed::transform(&mut self.implied);
@@ -207,7 +208,7 @@ impl<S: Simd> Bp for BinaryBp<S> {
             let crc_ok = self.messages.read(&self.inputs, message);
             let has_ended = if stops_at_crc { crc_ok == Some(true) } else { self.inputs == self.implied };
             if has_ended || iterations == most {
-                return BpOutcome { iterations, crc_ok, conflict: self.conflict() };
+                return BpOutcome { iterations, crc_ok, conflict };
             }
         }
     }

@@ -100,7 +100,7 @@ pub struct BpOptions {
 pub struct BpOutcome {
     pub iterations: usize,
     pub crc_ok: Option<bool>,
-    /// How strongly the last messages contradict each other, as odds.
+    /// The most that two messages have contradicted each other, as odds.
     pub conflict: f32,
 }
 
