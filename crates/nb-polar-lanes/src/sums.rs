@@ -13,8 +13,8 @@ use nb_polar_code::Code;
 
 use crate::words::{MOST_BITS, Node, Symbols, Words};
 
-/// A list moves its states in blocks of this many slots.
-pub(crate) const BLOCK: usize = 8;
+/// A list moves its states in blocks of this many slots. The first holds just the frozen bits of the current symbol.
+pub(crate) const BLOCK: usize = MOST_BITS;
 
 /// The delays at which a precoder adds a bit of v to later bits of u. Without a precoder there are none.
 pub(crate) fn delays(code: &Code) -> Vec<usize> {
@@ -33,7 +33,7 @@ pub(crate) struct Sums {
     /// The slots of the rows that input bit t is a source of are `targets[first_target[t]..first_target[t + 1]]`.
     targets: Vec<u32>,
     first_target: Vec<u32>,
-    /// For each row, the symbols from that of its first source to its own.
+    /// For each block of the state, the symbols over which a list must move it with its paths.
     spans: Vec<Range<usize>>,
 }
 
@@ -46,12 +46,17 @@ impl Sums {
         let ring =
             delays.last().map_or(1, |longest| longest + if keeps_v { code.n() * bits } else { 1 }).next_power_of_two();
         let mut rows = vec![None; code.n() * bits];
-        let (mut uses, mut spans) = (Vec::new(), Vec::new());
-        for (row, slot) in code.parity().iter().zip((MOST_BITS + ring) as u32..) {
+        let first_row = (MOST_BITS + ring).next_multiple_of(BLOCK);
+        let mut spans = vec![0..if delays.is_empty() { 0 } else { code.n() }; first_row / BLOCK];
+        let mut uses = Vec::new();
+        for (row, slot) in code.parity().iter().zip(first_row as u32..) {
             rows[row[0]] = Some(slot);
             uses.extend(row[1..].iter().map(|&source| (source, slot)));
-            spans.push(row.iter().min().unwrap_or(&0) / bits..row[0] / bits);
         }
+        spans.extend(code.parity().chunks(BLOCK).map(|rows| {
+            let symbols = rows.iter().flatten().map(|bit| bit / bits);
+            symbols.clone().min().unwrap_or(0)..symbols.max().unwrap_or(0)
+        }));
         uses.sort_unstable();
         let first_target = (0..=rows.len()).map(|bit| uses.partition_point(|&(source, _)| source < bit) as u32);
         let (first_target, targets) = (first_target.collect(), uses.iter().map(|&(_, slot)| slot).collect());
@@ -60,17 +65,14 @@ impl Sums {
 
     /// The masks of a path's state. It begins as zeros.
     pub fn state_length(&self) -> usize {
-        (MOST_BITS + self.ring + self.spans.len()).next_multiple_of(BLOCK)
+        self.spans.len() * BLOCK
     }
 
     /// The blocks with a slot that matters between [`freeze`](Self::freeze) and [`accept`](Self::accept) of symbol `i`.
     pub fn live_blocks(&self, i: usize) -> impl Iterator<Item = usize> {
-        let first_row = MOST_BITS + self.ring;
-        let rows = self.spans.iter().zip(first_row..).filter(move |(span, _)| span.contains(&i)).map(|(_, slot)| slot);
-        let frozen = usize::from(self.code.info_bits()[i])..self.bits;
-        let (ring, mut last) = ((MOST_BITS..first_row).step_by(BLOCK).filter(|_| !self.delays.is_empty()), None);
-        let blocks = frozen.chain(ring).chain(rows).map(|slot| slot / BLOCK);
-        blocks.filter(move |&block| last.replace(block) != Some(block))
+        let has_frozen_bits = usize::from(self.code.info_bits()[i]) < self.bits;
+        let is_live = move |&block: &usize| if block == 0 { has_frozen_bits } else { self.spans[block].contains(&i) };
+        (0..self.spans.len()).filter(is_live)
     }
 
     /// Works out the frozen bits of symbol `i`, and takes them in. Returns the symbol with its other bits zero.

@@ -179,12 +179,14 @@ impl<W: Width> Paths<W> {
                 for (old, state) in old.iter_mut().zip(&*states) {
                     *old = state.as_chunks().0[block];
                 }
-                for (path, state) in states[..later].iter_mut().enumerate() {
-                    let mut all = u64x8::splat(simd, 0);
-                    for (origin, masks) in old.iter().enumerate() {
-                        all |= u64x8::from_slice(simd, masks) & origins[origin * size + path];
+                // Two paths at once share each load of an earlier one.
+                for (pair, states) in states[..later].chunks_mut(2).enumerate() {
+                    let (first, last, mut all) = (2 * pair, 2 * pair + states.len() - 1, [u64x8::splat(simd, 0); 2]);
+                    for (masks, origins) in old.iter().zip(origins.chunks(size)) {
+                        let masks = u64x8::from_slice(simd, masks);
+                        all = [all[0] | masks & origins[first], all[1] | masks & origins[last]];
                     }
-                    state.as_chunks_mut().0[block] = all.to_array();
+                    states.iter_mut().zip(all).for_each(|(state, all)| state.as_chunks_mut().0[block] = all.to_array());
                 }
             },
         );
