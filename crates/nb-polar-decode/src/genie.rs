@@ -42,13 +42,12 @@ impl SentInputs {
 pub(crate) struct Oracle {
     sc: Box<dyn ScPass>,
     sent: SentInputs,
-    is_binary: bool,
     has_failed: bool,
 }
 
 impl Oracle {
     pub fn new(code: &Code, sc: Box<dyn ScPass>) -> Self {
-        Self { sc, sent: SentInputs::new(code), is_binary: code.field().order() == 2, has_failed: false }
+        Self { sc, sent: SentInputs::new(code), has_failed: false }
     }
 }
 
@@ -68,9 +67,9 @@ impl Engine for Oracle {
         Ok(Outcome::new(1).with_crc(self.sc.read_message(message)?))
     }
 
-    /// The binary core notes no conflicts. But the genie knows a lost frame, which is worth another try if it is clean.
+    /// The binary core notes no conflicts. But a lost frame has them, and the genie knows one.
     fn conflict(&self) -> f32 {
-        if self.is_binary && self.has_failed { f32::INFINITY } else { self.sc.conflict() }
+        if self.has_failed { f32::INFINITY } else { self.sc.conflict() }
     }
 }
 

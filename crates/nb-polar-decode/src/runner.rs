@@ -10,7 +10,8 @@
 //! Frames with true LLRs are unresolved now and then, and nearly always decoded right all the same. So if the second attempt
 //! confirms the first, and the soft values are not overstated, the first stands under either setting.
 //!
-//! Which of two messages is likelier depends on no scale, so a false alarm costs only time.
+//! Which of two messages is likelier depends on no scale, so a false alarm costs only time. A decoder with a genie takes
+//! its second attempt only if that is right, and the sent word shows the soft values to be overstated.
 
 use fec_core::{DecodeError, Decoder, Outcome, Soft};
 use nb_polar_code::{Code, Encoder};
@@ -210,6 +211,12 @@ impl Guard {
             return Ok(if is_confirmed { Some(first) } else { self.rescales.then(|| second.rescaled()) });
         } else if !self.rescales {
             return Ok(None);
+        }
+        // To pick the right one of two attempts would give a genie more than its one correction.
+        if let Some(sent) = sent
+            && !self.is_overstated(input, entropy, sent)?
+        {
+            return Ok(Some(first));
         }
         let mut cost = |message: &[u8]| {
             self.encoder.encode(message, &mut self.codeword).map_err(other)?;

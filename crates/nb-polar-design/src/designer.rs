@@ -28,6 +28,7 @@ pub struct Designer<'a> {
     pub(crate) precoder: Option<String>,
     /// The code to extend.
     first: Option<Code>,
+    pub(crate) is_last: bool,
     pub(crate) design_snr: Option<Snr>,
     pub(crate) target_bler: f64,
     pub(crate) method: Method,
@@ -53,6 +54,7 @@ impl<'a> Designer<'a> {
             systematic: false,
             precoder: None,
             first: None,
+            is_last: false,
             design_snr: None,
             target_bler: 1e-3,
             method: Method::default(),
@@ -73,6 +75,12 @@ impl<'a> Designer<'a> {
         Self { first: Some(first.clone()), decoder, ..Self::new(first.field(), first.k()) }
             .length(length)
             .crc(first.crc().cloned())
+    }
+
+    /// Says that this [extension](Self::extending) is the last, so that it is designed for itself alone. By default it gives
+    /// up a little for the stage after it.
+    pub fn last(self, is_last: bool) -> Self {
+        Self { is_last, ..self }
     }
 
     /// The number of symbols, a power of two. The default is the least that holds [`length`](Self::length).

@@ -23,7 +23,7 @@ const SEARCH_MULTIPLICATIONS: u64 = 3_000_000_000;
 /// The same in the [unit of work](crate::cost), in which a multiplication is cheap.
 pub(crate) const SEARCH_WORK: u64 = SEARCH_MULTIPLICATIONS / 3;
 
-/// Whether the shapes of all stages, which a search needs, fit in 256 MiB.
+/// Whether the shapes of all stages, which a search needs, fit in 256 MiB. A sequel takes as much again.
 pub(crate) fn can_search(code: &Code) -> bool {
     entries(code) <= 1 << 26
 }

@@ -39,7 +39,7 @@ const fn row(name: &'static str, value: &'static str, read: Reader, help: &'stat
 }
 
 /// Values that say no more than leaving the option out.
-const DEFAULTS: [(&str, &str); 9] = [
+const DEFAULTS: [(&str, &str); 10] = [
     ("alpha", "search"),
     ("beta", "1"),
     ("target-bler", "1e-3"),
@@ -48,6 +48,7 @@ const DEFAULTS: [(&str, &str); 9] = [
     ("channel", "bpsk"),
     ("seed", "1"),
     ("systematic", "false"),
+    ("last", "false"),
     ("shape", "false"),
 ];
 
@@ -112,6 +113,7 @@ impl DesignOptions {
             "Make a PAC code: the taps of its convolution, the first tap first, such as 1011011"),
         row("extend", "CODE.toml", |text| Ok(text.into()),
             "For HARQ: design a code of --length bits that begin with those of this code, for the same message"),
+        row("last", "", switch, "With --extend: no stage will follow, so design this one for itself alone"),
         row("shape", "", switch,
             "On ask or qam, send the points of low energy more often, if that lowers the SNR that the code needs"),
         row("check-frames", "N", count::<u64>,
@@ -213,7 +215,9 @@ impl DesignOptions {
     }
 
     fn designer(&self, channel: &dyn Channel) -> Result<Designer<'static>> {
-        for (name, needed) in [("pattern", "length"), ("crc-polynomial", "crc"), ("extend", "length")] {
+        for (name, needed) in
+            [("pattern", "length"), ("crc-polynomial", "crc"), ("extend", "length"), ("last", "extend")]
+        {
             if self.given.contains_key(name) && !self.given.contains_key(needed) {
                 return Err(DesignError::option(name, format!("needs {needed}")));
             }
@@ -232,6 +236,7 @@ impl DesignOptions {
         designer = self.get("rounds").into_iter().fold(designer, Designer::rounds);
         designer = self.get("systematic").into_iter().fold(designer, Designer::systematic);
         designer = self.given.get("precoder").map(String::as_str).into_iter().fold(designer, Designer::precoder);
+        designer = self.get("last").into_iter().fold(designer, Designer::last);
         designer = self.get("check-frames").into_iter().fold(designer, Designer::check_frames);
         Ok(self.design_snr(&designer, channel)?.into_iter().fold(designer, Designer::design_snr))
     }

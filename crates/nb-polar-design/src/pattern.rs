@@ -21,7 +21,7 @@ pub enum Pattern {
     PunctureHead,
     /// Punctures the first symbols in bit-reversed order.
     PunctureReversed,
-    /// Punctures about as many bits of each symbol. It needs a channel that gives bit LLRs.
+    /// Punctures about as many bits of each symbol. Unless it extends a code, it needs a channel that gives bit LLRs.
     PunctureEven,
 }
 

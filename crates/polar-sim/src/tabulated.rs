@@ -141,6 +141,22 @@ mod tests {
     use crate::AnyCode;
 
     #[test]
+    fn tables_take_over_from_the_plain_encoder_of_a_short_code() {
+        for (k, length, is_short) in [(512, 1024, true), (2048, 4096, false)] {
+            let calls = Arc::new(AtomicUsize::new(0));
+            let counted = Arc::clone(&calls);
+            let plain: EncodeFn = Box::new(move |_, _| {
+                counted.fetch_add(1, Ordering::Relaxed);
+                Ok(())
+            });
+            let mut encode = Arc::<Tabulation>::default().speed_up(k, length, plain);
+            (0..3 * k).for_each(|_| encode(&vec![0; k], &mut vec![0; length]).unwrap());
+            // Making the tables takes a call for each row, and one for the zero message.
+            assert_eq!(calls.load(Ordering::Relaxed), if is_short { 2 * k + 1 } else { 3 * k });
+        }
+    }
+
+    #[test]
     fn tables_give_the_codewords_and_the_errors_of_the_plain_encoder() {
         let mut rng = FrameRng::new(1, Snr::from_db(0.0).unwrap(), 0);
         for name in ["paper-crc16", "fsk-78", "ldpc", "5g:n=432,k=39,link=down,rnti=7", "5g:n=1201,k=401,link=up"] {

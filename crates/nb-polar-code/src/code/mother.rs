@@ -102,24 +102,42 @@ impl Code {
     /// Cuts the runs of sent bits where a group of r ends, and gives each piece's symbol what its group says of it.
     fn multiply_by_marginals(&self, sent: &[f32], full: &mut [f32]) {
         let (order, r) = (self.field().order(), self.field().bits() as usize);
-        let (mut sums, mut position) = ([0.0f64; Self::MAX_ORDER], 0);
+        let (mut sums, mut marginals, mut position) = ([0.0f64; Self::MAX_ORDER], [0.0f32; Self::MAX_ORDER / 2], 0);
         for run in self.sent_runs() {
             let mut left = usize::from(run.count);
             while left > 0 {
                 let (group, place) = (position / r, position % r);
                 let count = left.min(r - place);
                 (left, position) = (left - count, position + count);
-                let (sums, missing) = (&mut sums[..1 << count], ((group + 1) * r).saturating_sub(self.length()));
-                let piece = |value: usize, lowest: usize| value >> lowest & ((1 << count) - 1);
+                let (of_group, row) = (&sent[group * order..][..order], &mut full[run.symbol * order..][..order]);
+                if count == r {
+                    row.copy_from_slice(of_group);
+                    continue;
+                }
+                // A value is made of the bits above the piece, the piece, and the bits below it.
+                let (below, missing) = (r - place - count, ((group + 1) * r).saturating_sub(self.length()));
+                let (sums, marginals) = (&mut sums[..1 << (count + below)], &mut marginals[..1 << count]);
                 sums.fill(0.0);
-                for value in (0..order).step_by(1 << missing) {
-                    sums[piece(value, r - place - count)] += f64::from(sent[group * order + value]);
+                for values in of_group.chunks_exact(sums.len()) {
+                    sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum += f64::from(value));
+                }
+                for piece in 0..1 << count {
+                    sums[piece] = sums[piece << below..][..1 << below].iter().step_by(1 << missing).sum();
                 }
                 // A peak of 1 keeps the products in range. It may have been 0 or infinite.
-                let peak = sums.iter().copied().fold(0.0, f64::max);
-                sums.iter_mut().for_each(|sum| *sum = if *sum == peak { 1.0 } else { *sum / peak });
-                for (value, likelihood) in full[run.symbol * order..][..order].iter_mut().enumerate() {
-                    *likelihood *= sums[piece(value, usize::from(run.lowest) + left)] as f32;
+                let peak = sums[..1 << count].iter().copied().fold(0.0, f64::max);
+                for (marginal, &sum) in marginals.iter_mut().zip(&*sums) {
+                    *marginal = if sum == peak { 1.0 } else { (sum / peak) as f32 };
+                }
+                let lowest = usize::from(run.lowest) + left;
+                for values in row.chunks_exact_mut(1 << (count + lowest)) {
+                    if lowest == 0 {
+                        values.iter_mut().zip(&*marginals).for_each(|(value, marginal)| *value *= marginal);
+                    } else {
+                        for (alike, marginal) in values.chunks_exact_mut(1 << lowest).zip(&*marginals) {
+                            alike.iter_mut().for_each(|value| *value *= marginal);
+                        }
+                    }
                 }
             }
         }

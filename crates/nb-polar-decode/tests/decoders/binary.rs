@@ -98,6 +98,18 @@ fn sc_decides_as_its_twin_on_any_frozen_set() {
 }
 
 #[test]
+fn the_genie_corrects_one_error_and_no_more() {
+    // Shortened bits make many lost frames clean, and those are tried again at another scale.
+    let shortened: Vec<usize> = (100..128).collect();
+    let code = builder(128, 100, 60).rate_matching(RateMatching::new(&shortened, &[])).build().unwrap();
+    let [fast, plain] = ["sco", "sco:exact=true"].map(|text| {
+        let mut decoder = build(&code, text);
+        frames(&code, 3.0, 8).take(3000).filter(|frame| frame.decode(&mut *decoder).0 != frame.message).count()
+    });
+    assert!(plain > 50 && fast.abs_diff(plain) <= 2, "{fast} errors against {plain}");
+}
+
+#[test]
 fn lists_lose_nothing_and_count_the_same_nodes() {
     for (code, snr, text) in [
         (code(256, 128, 8), 1.0, "scl:list=3"),

@@ -22,6 +22,7 @@ mod state;
 use fec_core::Snr;
 use nb_polar_code::Code;
 
+use crate::allocation::ErrorTable;
 use crate::analytic::{cautious_errors, model_bler, model_snr};
 use crate::design::{Design, Estimate};
 use crate::designer::Designer;
@@ -84,9 +85,18 @@ impl Construction<'_> {
         let (options, room) = (self.options, self.room(code)?);
         let mut snr = options.design_snr.map_or_else(|| self.snr_for(code, options.target_bler), Ok)?;
         let allocate_at = |snr| -> Result<Vec<u8>> {
-            let shapes = self.analysis_near(code, snr, Keep::Last)?;
-            let costs =
-                if self.searches_in(code) { cautious_errors(&shapes, &self.meter.constants) } else { shapes.errors() };
+            let costs_of = |code: &Code, snr| -> Result<ErrorTable> {
+                let shapes = self.analysis_near(code, snr, Keep::Last)?;
+                Ok(if self.searches_in(code) {
+                    cautious_errors(&shapes, &self.meter.constants)
+                } else {
+                    shapes.errors()
+                })
+            };
+            let mut costs = costs_of(code, snr)?;
+            if let Some(sequel) = self.sequel(code)? {
+                costs = costs.join(&costs_of(&sequel, None)?, |own, later| own + later);
+            }
             Ok(costs.allocate(self.total, &room))
         };
         let mut bits = allocate_at(options.design_snr)?;

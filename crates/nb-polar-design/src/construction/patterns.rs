@@ -24,8 +24,9 @@ impl Construction<'_> {
         if self.length == self.n * self.options.field.bits() as usize {
             return Ok(vec![None]);
         }
-        let (bitwise, wanted) = (self.meter.gives_bit_llrs()?, self.options.pattern);
-        if wanted == Some(Pattern::PunctureEven) && !bitwise {
+        // An extension has an order of its own, in which the parts of several symbols may share one of the channel's.
+        let (takes_parts, wanted) = (self.meter.gives_bit_llrs()? || self.extension.is_some(), self.options.pattern);
+        if wanted == Some(Pattern::PunctureEven) && !takes_parts {
             return Err(DesignError::option("pattern", "puncture-even needs a channel that gives bit LLRs"));
         }
         // An extension cannot shorten, and puncturing in reversed order would use up the best inputs of later stages.
@@ -33,7 +34,7 @@ impl Construction<'_> {
             Pattern::PunctureEven => self.options.field.bits() > 1,
             other => other == Pattern::PunctureHead,
         };
-        let possible = Pattern::ALL.into_iter().filter(|&pattern| bitwise || pattern != Pattern::PunctureEven);
+        let possible = Pattern::ALL.into_iter().filter(|&pattern| takes_parts || pattern != Pattern::PunctureEven);
         let by_default = |pattern| {
             (self.options.method != Method::Analytic || pattern != Pattern::PunctureEven)
                 && (self.extension.is_none() || suits_extension(pattern))

@@ -163,14 +163,15 @@ impl<'a> Construction<'a> {
             }
             Method::Analytic => (0.0, searches),
         };
-        let sampling = frames * self.frames as f64 * frame_work(code) as f64;
+        let sampling = frames * self.codes_sampled(code) * self.frames as f64 * frame_work(code) as f64;
         let modelling = MODEL_RUNS * model_work(code) as f64 + searches * SEARCH_WORK as f64;
         self.plan.expect((sampling + modelling + self.check_work(code)) as u64);
     }
 
     /// Expects the work of the allocation, the check and the prediction.
     pub fn expect_from_allocation(&self, code: &Code) {
-        self.plan.expect((1.5 * self.frames as f64 * frame_work(code) as f64 + self.check_work(code)) as u64);
+        let frames = (0.5 + self.codes_sampled(code)) * self.frames as f64;
+        self.plan.expect((frames * frame_work(code) as f64 + self.check_work(code)) as u64);
     }
 
     pub fn check_allowance(&self) -> Allowance {
@@ -232,11 +233,21 @@ impl<'a> Construction<'a> {
         Ok(room)
     }
 
+    /// Whether an extension is designed for the next stage too. A design SNR says nothing of that stage.
+    fn looks_ahead(&self) -> bool {
+        !self.options.is_last && self.options.design_snr.is_none()
+    }
+
+    /// The codes that are sampled for each candidate, roughly: it, and its sequel.
+    fn codes_sampled(&self, code: &Code) -> f64 {
+        let has_sequel =
+            self.extension.is_some() && self.looks_ahead() && self.length < code.n() * code.field().bits() as usize;
+        if has_sequel { 2.0 } else { 1.0 }
+    }
+
     /// The [next stage](crate::extension) of a HARQ chain, if `code` must suit one too.
-    ///
-    /// A design SNR says nothing of that stage, and so asks for a design of `code` alone.
     pub fn sequel(&self, code: &Code) -> Result<Option<Code>> {
-        let extension = self.extension.as_ref().filter(|_| self.options.design_snr.is_none());
+        let extension = self.extension.as_ref().filter(|_| self.looks_ahead());
         extension.map_or(Ok(None), |extension| extension.sequel(code))
     }
 
@@ -299,7 +310,7 @@ impl<'a> Construction<'a> {
 
     /// Measures one candidate on the noise that all share: its block error rate, and those of its symbols.
     ///
-    /// The first is for the bits that it would be given, which must suit its sequel too.
+    /// If it has a sequel, its bits are allocated for both codes. The block error rate is still its own.
     pub fn measure(&mut self, name: &str, code: &Code, snr: Snr, frames: u64) -> Result<(f64, ErrorTable)> {
         let errors = self.experiment(code, snr, Purpose::Race).errors(frames, self.total)?;
         let mut costs = errors.clone();

@@ -85,8 +85,7 @@ fn a_stage_that_sends_parts_of_symbols_suits_the_stage_that_sends_the_rest() {
         let second = extend(&first, 160, &format!("pattern=puncture-even {second} {options}")).unwrap();
         simulate(&extend(&second, 256, options).unwrap(), "sc", "bpsk", db(1.5), 20_000)
     };
-    // With a design SNR, a stage is designed for itself alone.
-    let (with_sequel, alone) = (bler_after(""), bler_after("design-snr=4.8"));
+    let (with_sequel, alone) = (bler_after(""), bler_after("last=true"));
     assert!(2.0 * with_sequel < alone, "{with_sequel} against {alone}");
 }
 

@@ -41,6 +41,7 @@ def construct(
     systematic: bool = False,
     precoder: str | None = None,
     extend: Code | Path | None = None,
+    last: bool = False,
     shape: bool = False,
     design_snr: float | None = None,
     design_ebn0: float | None = None,
@@ -60,6 +61,7 @@ def construct(
 
     The arguments are the options of ``polar-sim construct``, with ``decoder`` for its ``--for``.
     With ``extend`` in place of ``q`` and ``k``, the ``length`` sent bits begin with those of that code, for HARQ.
+    ``last`` says that no stage will follow.
     The designer chooses whatever is left at ``None``. The result does not depend on ``threads``.
     :attr:`Code.design` tells how it went, and a code that is not shown to keep its promise draws a warning.
     """
@@ -84,6 +86,7 @@ def construct(
         polynomial=optional("polynomial", polynomial),
         systematic=flag("systematic", systematic),
         precoder=optional_text("precoder", precoder, "1011011"),
+        last=flag("last", last),
         shape=flag("shape", shape),
         design_snr=optional_number("design_snr", design_snr),
         design_ebn0=optional_number("design_ebn0", design_ebn0),
