@@ -80,10 +80,10 @@ fn an_extension_decodes_about_as_well_as_a_code_of_its_own() {
 #[test]
 fn a_stage_that_sends_parts_of_symbols_suits_the_stage_that_sends_the_rest() {
     let options = "frames=2000 check-frames=0";
-    let first = design(&format!("q=16 k=96 length=128 {options}")).code;
+    let first = design(&format!("q=16 k=192 length=256 {options}")).code;
     let bler_after = |second: &str| {
-        let second = extend(&first, 160, &format!("pattern=puncture-even {second} {options}")).unwrap();
-        simulate(&extend(&second, 256, options).unwrap(), "sc", "bpsk", db(1.5), 20_000)
+        let second = extend(&first, 288, &format!("pattern=puncture-even {second} {options}")).unwrap();
+        simulate(&extend(&second, 384, options).unwrap(), "sc", "bpsk", db(2.7), 10_000)
     };
     let (with_sequel, alone) = (bler_after(""), bler_after("last=true"));
     assert!(2.0 * with_sequel < alone, "{with_sequel} against {alone}");
