@@ -28,9 +28,11 @@ impl Group<'_> {
         sum.ln()
     }
 
-    /// Of the value that the first of these `bits` make.
-    fn of_sent(&self, bits: &[u8]) -> f64 {
-        self.of(bits[..self.bits].iter().fold(0, |value, &bit| value << 1 | usize::from(bit)))
+    /// The logarithm of the probability that the group has these `bits` from its bit `first` on.
+    fn log_marginal(&self, first: usize, bits: &[u8]) -> f64 {
+        let wanted = bits.iter().fold(0, |value, &bit| value << 1 | usize::from(bit));
+        let (lowest, mask) = (self.bits - first - bits.len(), (1 << bits.len()) - 1);
+        self.log_sum(|value| value >> lowest & mask == wanted) - self.log_sum(|_| true)
     }
 
     fn of(&self, value: usize) -> f64 {
@@ -61,13 +63,23 @@ fn for_each_group(code: &Code, input: Soft<'_>, mut visit: impl FnMut(usize, Gro
     Ok(())
 }
 
-/// The log weight of the path that sends `codeword`.
+/// Splits the `positions` of a group's bits into the runs that lie in one code symbol each.
+pub(crate) fn parts(positions: &[u32], symbol_bits: usize) -> impl Iterator<Item = &[u32]> {
+    positions.chunk_by(move |&a, &b| a + 1 == b && !(b as usize).is_multiple_of(symbol_bits))
+}
+
+/// The log weight of the path that sends `codeword`. As in the decoders, each part of a group counts with its marginal.
 pub(crate) fn log_weight(code: &Code, input: Soft<'_>, codeword: &[u8]) -> Result<f64, DecodeError> {
-    let unshortened_bits = (code.n() - code.rate_matching().shortened().len()) * code.field().bits() as usize;
+    let (symbol_bits, positions) = (code.field().bits() as usize, code.sent_positions());
+    let unshortened_bits = (code.n() - code.rate_matching().shortened().len()) * symbol_bits;
     // Each punctured bit is as likely 0 as 1.
     let mut log = -LN_2 * (unshortened_bits - code.length()) as f64;
     for_each_group(code, input, |first, group| {
-        log += group.of_sent(&codeword[first..]) - group.log_sum(|_| true);
+        let mut place = 0;
+        for part in parts(&positions[first..][..group.bits], symbol_bits) {
+            log += group.log_marginal(place, &codeword[first + place..][..part.len()]);
+            place += part.len();
+        }
     })?;
     Ok(log)
 }
@@ -103,4 +115,22 @@ pub(crate) fn llrs(code: &Code, input: Soft<'_>, out: &mut [f32]) -> Result<(), 
             *llr = (zero - one) as f32;
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use nb_polar_code::{Field, RateMatching};
+
+    use super::*;
+
+    #[test]
+    fn a_path_weighs_the_product_of_its_parts() {
+        let code = Code::builder(Field::new(4).unwrap(), &[2, 2]).alpha(&[2]);
+        let split = code.clone().rate_matching(RateMatching::new(&[], &[]).with_sent_order(&[[1, 3], [0, 1]]));
+        let input = Soft::SymbolLikelihoods(&[0.4, 0.1, 0.1, 0.4, 0.4, 0.1, 0.1, 0.4]);
+        for (code, expected) in [(code, 0.1 * 0.4), (split, 1.0 / 16.0)] {
+            let weight = log_weight(&code.build().unwrap(), input, &[0, 1, 1, 1]).unwrap().exp();
+            assert!((weight - expected).abs() < 1e-6, "{weight} for {expected}");
+        }
+    }
 }

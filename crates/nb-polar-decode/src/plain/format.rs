@@ -13,6 +13,7 @@ pub(crate) struct Format {
     /// The nats in one unit of cost.
     pub step: f64,
     pub is_integer: bool,
+    pub rule: Rule,
     /// The greatest cost.
     pub ceiling: f64,
     /// The entries that a message keeps: q if it is not truncated.
@@ -30,7 +31,8 @@ impl Format {
             None => (1.0, FLOAT_CEILING),
         };
         let keep = settings.keep.map_or(order, |keep| keep.min(order));
-        let format = Self { step, is_integer: settings.bits.is_some(), ceiling, keep, offset: 0.0 };
+        let format =
+            Self { step, is_integer: settings.bits.is_some(), rule: settings.rule, ceiling, keep, offset: 0.0 };
         Self { offset: format.quantize(settings.offset), ..format }
     }
 

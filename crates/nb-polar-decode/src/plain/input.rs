@@ -1,4 +1,4 @@
-//! From soft values to the costs of a code symbol. Only correctly rounded operations and `libm`'s logarithm are used,
+//! From soft values to the costs of a code symbol. Min-sum uses only correctly rounded operations and `libm`'s logarithm,
 //! so that every processor gives the same integers.
 
 use fec_core::Soft;
@@ -8,6 +8,9 @@ use super::cost::Cost;
 use super::format::Format;
 use super::trace::Trace;
 use crate::frame::{MotherFrame, Reading};
+use crate::log_sum::LogSum;
+use crate::sent_bits;
+use crate::settings::Rule;
 
 /// Writes the rows of the transform's n outputs to `costs`. `sent` is scratch for one row.
 pub(crate) fn load<C: Cost>(
@@ -52,12 +55,12 @@ pub(crate) fn load<C: Cost>(
 
 /// Adds the costs of a `group` of sent bits to the rows of the code symbols that its `positions` lie in.
 ///
-/// Mostly the group is one symbol. If it holds parts of several, each value of a part costs the least of the group's
-/// values that have it.
+/// Mostly the group is one symbol. If it holds parts of several, each value of a part gets the [`marginal`] cost of
+/// the group's values that have it.
 fn add_group<C: Cost>(format: Format, positions: &[u32], group: &[C], costs: &mut [C]) {
     let (order, bits, ceiling) = (group.len(), group.len().ilog2() as usize, C::from_f64(format.ceiling));
     let mut lowest_in_group = bits;
-    for part in positions.chunk_by(|&a, &b| a + 1 == b && !(b as usize).is_multiple_of(bits)) {
+    for part in sent_bits::parts(positions, bits) {
         let (row, count) = (&mut costs[part[0] as usize / bits * order..][..order], part.len());
         if count == bits {
             return row.copy_from_slice(group);
@@ -70,10 +73,25 @@ fn add_group<C: Cost>(format: Format, positions: &[u32], group: &[C], costs: &mu
                 (0..order >> count)
                     .map(move |rest| (rest >> lowest << count | value) << lowest | rest & ((1 << lowest) - 1))
             };
-            let least = having_it(lowest_in_group).fold(ceiling, |least, at| least.lesser(group[at]));
-            having_it(lowest_in_row).for_each(|at| row[at] = (row[at] + least).lesser(ceiling));
+            let cost = marginal(format, having_it(lowest_in_group).map(|at| group[at]));
+            having_it(lowest_in_row).for_each(|at| row[at] = (row[at] + cost).lesser(ceiling));
         }
+        // Summed likelihoods can exceed the peak, but the best value must cost 0.
+        let least = row.iter().fold(ceiling, |least, &cost| least.lesser(cost));
+        row.iter_mut().for_each(|cost| *cost = *cost - least);
     }
+}
+
+/// The cost that any one of several values was sent: that of their summed likelihoods, or in min-sum their least.
+fn marginal<C: Cost>(format: Format, costs: impl Iterator<Item = C>) -> C {
+    if format.rule != Rule::SumProduct {
+        return costs.fold(C::from_f64(format.ceiling), C::lesser);
+    }
+    let mut sum = LogSum::ZERO;
+    for cost in costs {
+        sum.add(-cost.into(), 1.0);
+    }
+    C::from_f64(-sum.ln())
 }
 
 /// An LLR in units of cost, with its sign.

@@ -17,6 +17,7 @@ mod rescaling;
 mod round_trips;
 mod soft_output;
 mod specs;
+mod split_symbols;
 mod support;
 mod syndrome;
 mod trace;
