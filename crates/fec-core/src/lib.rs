@@ -10,6 +10,7 @@ mod decoder;
 pub mod lanewise;
 mod normal;
 mod options;
+mod prefetch;
 mod received;
 mod rng;
 mod simd;
@@ -24,6 +25,8 @@ pub use count::{CountError, parse_count};
 pub use decode_error::DecodeError;
 pub use decoder::{Decoder, Outcome};
 pub use options::{OptionError, Options};
+#[doc(hidden)]
+pub use prefetch::prefetch;
 pub use received::Received;
 pub use rng::FrameRng;
 pub use simd::SimdLevel;

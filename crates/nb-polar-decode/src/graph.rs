@@ -169,12 +169,7 @@ impl Graph {
         self.unscaled.apply(start, symbols);
     }
 
-    /// Turns x into u, in place.
-    pub fn unscale_inputs(&self, symbols: &mut [u16]) {
-        self.unscale_from(0, symbols);
-    }
-
-    /// Like [`unscale_inputs`](Self::unscale_inputs), for the inputs of a codeword.
+    /// Like [`unscale_from`](Self::unscale_from), for all inputs of a codeword.
     pub fn unscale_decisions(&self, symbols: &mut [u16]) {
         let tables = &self.unscaled.tables[..];
         for &(i, start) in &self.scaled_decisions {
@@ -187,6 +182,6 @@ impl Graph {
     pub fn inputs_of(&self, word: &[u16], u: &mut [u16]) {
         u.copy_from_slice(word);
         xor_transform(u);
-        self.unscale_inputs(u);
+        self.unscale_from(0, u);
     }
 }

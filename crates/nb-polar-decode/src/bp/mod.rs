@@ -122,7 +122,7 @@ impl Engine for FloatBp {
             }
             self.decide_inputs(plan);
             let inputs_encode_to_word = self.inputs == self.implied;
-            self.graph.unscale_inputs(&mut self.inputs);
+            self.graph.unscale_from(0, &mut self.inputs);
             let verdict = self.encoder.inputs_to_message(&self.inputs, message).map_err(other)?;
             let has_ended = match self.stop {
                 Stop::Codeword => inputs_encode_to_word,

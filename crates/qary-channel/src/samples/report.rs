@@ -28,6 +28,7 @@ impl Estimate {
     }
 
     /// Whether the SNR is too low for the code to work at, so that the samples are noise, or mostly so.
+    #[doc(hidden)]
     pub fn is_noise(&self) -> bool {
         self.is_noise
     }

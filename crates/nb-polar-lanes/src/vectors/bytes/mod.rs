@@ -2,12 +2,11 @@
 //!
 //! | File | Its job |
 //! |---|---|
-//! | `reader`, `quantize`, `prefetch` | Soft values become bytes, and those go to their lanes |
+//! | `reader`, `quantize` | Soft values become bytes, and those go to their lanes |
 //! | `filter` | Which frames are worth trying |
 //! | `ranking` | Sorts the extensions of a list's paths |
 
 mod filter;
-mod prefetch;
 mod quantize;
 mod ranking;
 mod reader;

@@ -4,10 +4,9 @@
 //! error is known. Only a value that comes that near to a boundary between two costs is worked out by the definition.
 
 use fearless_simd::prelude::*;
-use fec_core::{Soft, lanewise};
+use fec_core::{Soft, lanewise, prefetch};
 use nb_polar_code::Code;
 
-use super::prefetch::prefetch;
 use crate::format::Format;
 use crate::vectors::input::nats_below_peak;
 use crate::words::MOST_LANES;

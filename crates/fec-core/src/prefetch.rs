@@ -1,4 +1,4 @@
-//! Asks for soft values before they are read, so that waiting for memory and rounding overlap.
+//! Asks for soft values before they are read, so that waiting for memory overlaps with other work.
 
 /// The values in a line of the cache.
 const LINE_FLOATS: usize = 16;
@@ -6,7 +6,7 @@ const LINE_FLOATS: usize = 16;
 /// Asks for `count` values from `first` on, whether or not they exist.
 #[inline(always)]
 #[allow(unsafe_code, unused_unsafe)]
-pub(super) fn prefetch(first: *const f32, count: usize) {
+pub fn prefetch(first: *const f32, count: usize) {
     for line in 0..count / LINE_FLOATS {
         let address = first.wrapping_add(line * LINE_FLOATS);
         #[cfg(target_arch = "x86_64")]
