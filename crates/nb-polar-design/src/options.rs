@@ -81,7 +81,7 @@ impl DesignOptions {
         row("k", "K", count::<usize>, "Message bits, without the CRC"),
         row("length", "BITS", count::<usize>, "Sent bits; the code is shortened or punctured to fit"),
         row("pattern", "PATTERN", word::<Pattern>, "How to reach --length: shorten-tail, shorten-reversed, \
-            puncture-head, puncture-reversed or puncture-even [default: the best]"),
+            puncture-head, puncture-reversed, puncture-even, or with --extend puncture-searched [default: the best]"),
         row("crc", "BITS", count::<u32>, "The CRC's width; 0 for none [default: none, or what suits --for]"),
         row("crc-polynomial", "POLYNOMIAL", |text| Ok(format!("{:#x}", polynomial::<u64>(text)?)),
             "The CRC's polynomial without its top bit, such as 0x1021 [default: a good one]"),

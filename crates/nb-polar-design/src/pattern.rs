@@ -23,11 +23,19 @@ pub enum Pattern {
     PunctureReversed,
     /// Punctures about as many bits of each symbol. Unless it extends a code, it needs a channel that gives bit LLRs.
     PunctureEven,
+    /// Only for an [extension](crate::Designer::extending): sends the whole symbols that a search finds best.
+    PunctureSearched,
 }
 
 impl Pattern {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::ShortenTail, Self::ShortenReversed, Self::PunctureHead, Self::PunctureReversed, Self::PunctureEven];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::ShortenTail,
+        Self::ShortenReversed,
+        Self::PunctureHead,
+        Self::PunctureReversed,
+        Self::PunctureEven,
+        Self::PunctureSearched,
+    ];
 
     /// Cuts `n` symbols of `r` bits to `length` bits.
     pub(crate) fn cut(self, n: usize, r: usize, length: usize) -> RateMatching {
@@ -41,7 +49,7 @@ impl Pattern {
                 shortened.extend((n - symbols..n).map(nth));
                 punctured[0] = bits;
             }
-            Self::PunctureHead | Self::PunctureReversed => {
+            Self::PunctureHead | Self::PunctureReversed | Self::PunctureSearched => {
                 (0..symbols).for_each(|place| punctured[nth(place)] = r as u8);
                 punctured[nth(symbols)] = bits;
             }
@@ -61,6 +69,7 @@ impl fmt::Display for Pattern {
             Self::PunctureHead => "puncture-head",
             Self::PunctureReversed => "puncture-reversed",
             Self::PunctureEven => "puncture-even",
+            Self::PunctureSearched => "puncture-searched",
         })
     }
 }

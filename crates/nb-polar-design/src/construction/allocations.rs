@@ -60,7 +60,7 @@ impl Construction<'_> {
                 errors = errors.join(&measure(code, *snr, &later_prior)?.0, f64::add);
                 prior = prior.join(&later_prior, f64::add);
             }
-            let bits = errors.allocate_with_prior(worth, &prior, self.total, &room);
+            let bits = self.with_copies_first(errors.allocate_with_prior(worth, &prior, self.total, &room));
             let bler = errors.bler(&bits);
             return Ok(Allocation { bits, crc: self.crcs[0].clone(), bler });
         };

@@ -3,7 +3,8 @@
 //! All of them rest on one table: how often SC decides symbol u_i wrongly if it carries t bits, and if all earlier
 //! symbols were right. The *analytic model* computes that table roughly and at once; the *Monte-Carlo method* measures it.
 //!
-//! 1. [`patterns`]: if the code is shorter than its n symbols, choose which bits to leave out.
+//! 1. [`patterns`]: if the code is shorter than its n symbols, choose which bits to leave out. For an extension,
+//!    [`arranging`] proposes them.
 //! 2. [`searches`]: choose the multipliers that make the table's entries small.
 //! 3. [`allocations`]: find the SNR at which the code will reach its target, and there give the bits to the symbols that
 //!    fail least.
@@ -13,6 +14,7 @@
 //! by measuring.
 
 mod allocations;
+mod arranging;
 mod checking;
 mod patterns;
 mod searches;

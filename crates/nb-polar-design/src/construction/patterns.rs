@@ -29,15 +29,15 @@ impl Construction<'_> {
         if wanted == Some(Pattern::PunctureEven) && !takes_parts {
             return Err(DesignError::option("pattern", "puncture-even needs a channel that gives bit LLRs"));
         }
-        // An extension cannot shorten, and puncturing in reversed order would use up the best inputs of later stages.
-        let suits_extension = |pattern| match pattern {
-            Pattern::PunctureEven => self.options.field.bits() > 1,
-            other => other == Pattern::PunctureHead,
-        };
+        if wanted == Some(Pattern::PunctureSearched) && self.extension.is_none() {
+            return Err(DesignError::option("pattern", "puncture-searched needs a code to extend"));
+        }
         let possible = Pattern::ALL.into_iter().filter(|&pattern| takes_parts || pattern != Pattern::PunctureEven);
-        let by_default = |pattern| {
-            (self.options.method != Method::Analytic || pattern != Pattern::PunctureEven)
-                && (self.extension.is_none() || suits_extension(pattern))
+        let by_default = |pattern| match pattern {
+            Pattern::PunctureEven if self.options.method == Method::Analytic => false,
+            Pattern::PunctureEven => self.extension.is_none() || self.options.field.bits() > 1,
+            Pattern::PunctureSearched => self.extension.is_some(),
+            _ => self.extension.is_none(),
         };
         Ok(possible
             .filter(|&pattern| wanted.map_or(by_default(pattern), |wanted| wanted == pattern))
@@ -62,6 +62,10 @@ impl Construction<'_> {
     pub(super) fn choose_pattern(&mut self) -> Result<Draft> {
         let options = self.options;
         let patterns = self.patterns()?;
+        let stages = self.extension.as_ref().map(|extension| self.stages(extension)).transpose()?;
+        if let (Some(extension), Some(stages)) = (&self.extension, &stages) {
+            self.extension = Some(self.arrange(extension, stages)?);
+        }
         let mut ranked = Vec::new();
         for &pattern in &patterns {
             let code = self.draft(pattern)?;
@@ -98,7 +102,12 @@ impl Construction<'_> {
             let snr = self.snr_for(&drafts[0].code, RACE_BLER)?;
             for (index, draft) in drafts.iter().enumerate() {
                 let name = draft.pattern.map(|pattern| pattern.to_string()).unwrap_or_default();
-                let (bler, _) = self.measure(&name, &draft.code, snr, self.race_frames())?;
+                let (mut bler, _) = self.measure(&name, &draft.code, snr, self.race_frames())?;
+                if let (Some(extension), Some(pattern), Some(stages)) = (&self.extension, draft.pattern, &stages) {
+                    // The model says how much the later stages add to what was measured.
+                    let outlook = self.outlook(extension, pattern, stages)?;
+                    bler *= outlook.total / outlook.own.max(f64::MIN_POSITIVE);
+                }
                 best = if bler < best.0 { (bler, index) } else { best };
             }
         }

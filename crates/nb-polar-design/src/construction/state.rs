@@ -163,14 +163,14 @@ impl<'a> Construction<'a> {
             }
             Method::Analytic => (0.0, searches),
         };
-        let sampling = frames * self.codes_sampled(code) * self.frames as f64 * frame_work(code) as f64;
+        let sampling = frames * self.codes_sampled() * self.frames as f64 * frame_work(code) as f64;
         let modelling = MODEL_RUNS * model_work(code) as f64 + searches * SEARCH_WORK as f64;
         self.plan.expect((sampling + modelling + self.check_work(code)) as u64);
     }
 
     /// Expects the work of the allocation, the check and the prediction.
     pub fn expect_from_allocation(&self, code: &Code) {
-        let frames = (0.5 + self.codes_sampled(code)) * self.frames as f64;
+        let frames = (0.5 + self.codes_sampled()) * self.frames as f64;
         self.plan.expect((frames * frame_work(code) as f64 + self.check_work(code)) as u64);
     }
 
@@ -233,22 +233,25 @@ impl<'a> Construction<'a> {
         Ok(room)
     }
 
-    /// Whether an extension is designed for the next stage too. A design SNR says nothing of that stage.
-    fn looks_ahead(&self) -> bool {
-        !self.options.is_last && self.options.design_snr.is_none()
+    /// `bits`, or the nearest allocation that an extension [allows](Extension::with_copies_first).
+    pub fn with_copies_first(&self, bits: Vec<u8>) -> Vec<u8> {
+        self.extension.as_ref().map(|extension| extension.with_copies_first(&bits)).unwrap_or(bits)
     }
 
-    /// The codes that are sampled for each candidate, roughly: it, and its sequel.
-    fn codes_sampled(&self, code: &Code) -> f64 {
-        let has_sequel =
-            self.extension.is_some() && self.looks_ahead() && self.length < code.n() * code.field().bits() as usize;
-        if has_sequel { 2.0 } else { 1.0 }
+    /// Whether an extension is designed for a later stage in its mother code too. A design SNR says nothing of that stage.
+    pub fn looks_ahead(&self) -> bool {
+        let leaves_some = self.extension.as_ref().is_some_and(|extension| self.length < extension.full_length());
+        leaves_some && !self.options.is_last && self.options.design_snr.is_none()
+    }
+
+    /// The codes that are sampled for each candidate: it, and its sequel.
+    fn codes_sampled(&self) -> f64 {
+        1.0 + f64::from(self.looks_ahead())
     }
 
     /// The [next stage](crate::extension) of a HARQ chain, if `code` must suit one too.
     pub fn sequel(&self, code: &Code) -> Result<Option<Code>> {
-        let extension = self.extension.as_ref().filter(|_| self.looks_ahead());
-        extension.map_or(Ok(None), |extension| extension.sequel(code))
+        self.extension.as_ref().filter(|_| self.looks_ahead()).map(|extension| extension.sequel(code)).transpose()
     }
 
     /// For each code symbol, whether its multiplier must stay as it is.
@@ -318,7 +321,7 @@ impl<'a> Construction<'a> {
             let snr = self.snr_for(&sequel, RACE_BLER)?;
             costs = costs.join(&self.experiment(&sequel, snr, Purpose::Race).errors(frames, self.total)?, |a, b| a + b);
         }
-        let bits = costs.allocate(self.total, &self.room(code)?);
+        let bits = self.with_copies_first(costs.allocate(self.total, &self.room(code)?));
         let (code, bler) = (code.to_builder().info_bits(&bits).build()?, errors.bler(&bits));
         self.candidates.push(Candidate { name: name.to_owned(), code, snr, bler });
         Ok((bler, errors))

@@ -36,6 +36,8 @@ fn each_stage_begins_with_the_bits_of_the_one_before() {
         ("q=8 length=40 k=28 pattern=shorten-tail beta=3", [41, 75, 200]),
         ("q=4 length=45 k=30 pattern=shorten-reversed", [46, 93, 94]),
         ("q=16 length=43 k=30 pattern=puncture-even", [50, 64, 130]),
+        ("q=2 length=80 k=60 pattern=shorten-tail", [120, 150, 330]),
+        ("q=4 n=64 k=96", [144, 160, 200]),
         ("q=16 n=1 k=3 alpha=1", [6, 8, 30]),
     ] {
         let mut code = design(&format!("{first} {QUICK}")).code;
@@ -90,6 +92,26 @@ fn a_stage_that_sends_parts_of_symbols_suits_the_stage_that_sends_the_rest() {
 }
 
 #[test]
+fn a_small_step_leaves_good_inputs_to_the_next_stage() {
+    let first = design(&format!("q=2 n=256 k=192 {QUICK}")).code;
+    let bler_after = |pattern: &str| {
+        let second = extend(&first, 288, &format!("pattern={pattern} {QUICK}")).unwrap();
+        simulate(&extend(&second, 512, QUICK).unwrap(), "sc", "bpsk", db(1.3), 20_000)
+    };
+    let (searched, head) = (bler_after("puncture-searched"), bler_after("puncture-head"));
+    assert!(1.3 * searched < head, "{searched} against {head}");
+}
+
+#[test]
+fn the_new_parts_of_a_shortened_code_are_punctured_where_that_is_better() {
+    let first = design(&format!("q=2 length=208 k=156 pattern=shorten-tail {QUICK}")).code;
+    let (own, extended) = (design(&format!("q=2 length=624 k=156 {QUICK}")).code, extend(&first, 624, QUICK).unwrap());
+    assert_eq!(extended.rate_matching().shortened().len(), first.rate_matching().shortened().len());
+    let [own, extended] = [&own, &extended].map(|code| simulate(code, "sc", "bpsk", db(-0.7), 20_000));
+    assert!(own > 0.003 && extended < 2.0 * own, "{extended} against {own}");
+}
+
+#[test]
 fn symbols_that_are_sent_in_parts_decode_from_likelihoods_as_from_llrs() {
     let first = design(&format!("q=8 length=23 k=14 pattern=puncture-head {QUICK}")).code;
     let code = extend(&first, 38, &format!("pattern=puncture-even {QUICK}")).unwrap();
@@ -141,6 +163,8 @@ fn what_an_extension_cannot_do_is_named() {
         let error = extend(&first, length, options).unwrap_err();
         assert!(error.contains(cause), "{error}");
     }
+    let searched: DesignOptions = "q=2 length=20 k=8 pattern=puncture-searched".parse().unwrap();
+    assert!(searched.run().unwrap_err().to_string().contains("needs a code to extend"));
     let others = [(first.to_builder().precoder("11"), "precoder"), (first.to_builder().systematic(true), "systematic")];
     for (other, cause) in others {
         assert!(extend(&other.build().unwrap(), 32, QUICK).unwrap_err().contains(cause));
