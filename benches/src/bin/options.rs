@@ -1,6 +1,6 @@
 //! Prints what each decoder option and dynamic frozen bits cost, for `docs/performance.md`. Run it on an idle machine.
 //!
-//! The argument `options` or `constraints` chooses one of the two tables.
+//! The argument `options` or `constraints` chooses one of the two kinds of table.
 
 use anyhow::{Result, bail};
 use benches::{Pool, least_seconds_of_all};
@@ -84,8 +84,8 @@ fn options() -> Result<()> {
     Ok(())
 }
 
-/// `code` with each of its last 64 frozen bits the sum of about half the earlier information bits, as in a polar subcode.
-fn subcode(code: &Code) -> Result<Code> {
+/// `code` with each of its last `count` frozen bits the sum of about half the earlier information bits, as in a polar subcode.
+fn subcode(code: &Code, count: usize) -> Result<Code> {
     let r = code.field().bits() as usize;
     let is_free = |&bit: &usize| bit % r >= r - usize::from(code.info_bits()[bit / r]);
     let is_source = |frozen: usize, bit: usize| ((frozen * 7919 + bit) * 2_654_435_761).count_ones().is_multiple_of(2);
@@ -93,27 +93,45 @@ fn subcode(code: &Code) -> Result<Code> {
         let sources = (0..frozen / r * r).filter(is_free).filter(|&bit| is_source(frozen, bit));
         [frozen].into_iter().chain(sources).collect()
     };
-    let rows: Vec<Vec<usize>> = (0..code.n() * r).rev().filter(|bit| !is_free(bit)).take(64).map(row).collect();
+    let rows: Vec<Vec<usize>> = (0..code.n() * r).rev().filter(|bit| !is_free(bit)).take(count).map(row).collect();
     Ok(code.to_builder().parity(&rows).build()?)
 }
 
+/// A row of the table: the times of `codes` over that of the first.
+fn print_ratios(codes: &[Code], snr_db: f64) -> Result<()> {
+    let pools = codes.iter().map(|code| Pool::bpsk(code, snr_db)).collect::<Result<Vec<_>>>()?;
+    let few: Vec<Pool> = pools.iter().map(|pool| pool.first(64)).collect();
+    let ratios = |pools: &[Pool], spec: &str, singly: bool, rounds: usize| -> Result<String> {
+        let times = times(pools, spec, singly, rounds)?;
+        Ok(times[1..].iter().map(|time| format!("{:.2}", time / times[0])).collect::<Vec<_>>().join("; "))
+    };
+    let cells = [
+        ratios(&pools, "sc", false, 100)?,
+        ratios(&pools, "sc", true, 100)?,
+        ratios(&few, "scl", false, 30)?,
+        ratios(&few, "scl:rule=min-sum,bits=6", false, 15)?,
+    ];
+    println!("| {} | {} | {} |", codes[0].field().order(), codes[0].n(), cells.join(" | "));
+    Ok(())
+}
+
 fn constraints() -> Result<()> {
-    println!("| q | n | SC | SC, single frames | List of 8 | Min-sum list of 8 |\n|---|---|---|---|---|---|");
-    for (q, n) in [(2, 128), (2, 1024), (4, 512), (16, 256), (64, 64), (256, 128)] {
+    const HEAD: &str = "| q | n | SC | SC, single frames | List of 8 | Min-sum list of 8 |\n|---|---|---|---|---|---|";
+    println!("With a precoder; 64 dense sums; every frozen bit a dense sum\n\n{HEAD}");
+    for (q, n) in [(2, 128), (2, 1024), (2, 4096), (4, 512), (16, 256), (64, 64), (256, 128)] {
         let (code, snr_db) = design(q, n, None, 1e-3)?;
-        let codes = [code.clone(), code.to_builder().precoder("1011011").build()?, subcode(&code)?];
-        let pools = codes.iter().map(|code| Pool::bpsk(code, snr_db)).collect::<Result<Vec<_>>>()?;
-        let few: Vec<Pool> = pools.iter().map(|pool| pool.first(64)).collect();
-        let ratios = |pools: &[Pool], spec: &str, singly: bool, rounds: usize| {
-            times(pools, spec, singly, rounds).map(|t| format!("{:.2}; {:.2}", t[1] / t[0], t[2] / t[0]))
-        };
-        let cells = [
-            ratios(&pools, "sc", false, 100)?,
-            ratios(&pools, "sc", true, 100)?,
-            ratios(&pools, "scl", false, 15)?,
-            ratios(&few, "scl:rule=min-sum,bits=6", false, 15)?,
-        ];
-        println!("| {q} | {n} | {} |", cells.join(" | "));
+        let precoded = code.to_builder().precoder("1011011").build()?;
+        print_ratios(&[code.clone(), precoded, subcode(&code, 64)?, subcode(&code, usize::MAX)?], snr_db)?;
+    }
+    println!("\nA stage of HARQ\n\n{HEAD}");
+    for (q, n) in [(2, 1024), (2, 8192), (2, 32_768), (4, 8192), (16, 2048), (256, 128)] {
+        let (field, run) =
+            (Field::new(q)?, |designer: Designer| designer.method(Method::Analytic).check_frames(0).run());
+        let length = n * field.bits() as usize;
+        let first = run(Designer::new(&field, length * 3 / 8).length(length / 2))?.code;
+        let second = run(Designer::extending(&first, length))?;
+        let plain = second.code.to_builder().parity(&[]).payload_order(&[]).build()?;
+        print_ratios(&[plain, second.code], second.snr.db())?;
     }
     Ok(())
 }

@@ -126,12 +126,6 @@ pub struct Dropped {
     pub has_room: bool,
 }
 
-/// Whether this crate decodes `code`.
-#[doc(hidden)]
-pub fn serves(code: &Code) -> bool {
-    code.field().order() == 2 && code.constraints().is_none_or(|all| all.state_words() <= linear::MOST_STATE_WORDS)
-}
-
 /// SC that trusts min-sum where an |LLR| is at least `margin`.
 #[doc(hidden)]
 pub fn sc(code: &Code, level: SimdLevel, margin: f32) -> Box<dyn Sc> {

@@ -2,13 +2,12 @@
 //!
 //! A code's `Constraints` are a state machine that takes one input at a time, which is too slow for walks that decide whole
 //! nodes. But it is linear. So what a stretch does follows from what it does to each single bit, and that is tried once.
+//!
+//! A long code has many sums in progress, and a stretch touches few of them. Its maps leave the others out.
 
 use std::ops::Range;
 
 use nb_polar_code::{Code, Constraints};
-
-/// The largest state, in words, for which trying each of its bits is quick.
-pub(super) const MOST_STATE_WORDS: usize = 16;
 
 /// If `bit` of the word `source` is set, add `mask` to the word `target`.
 #[derive(Clone, Copy)]
@@ -28,8 +27,19 @@ pub(super) struct Stretch {
     pub free_to_frozen: Vec<Term>,
     /// To the change of the state, from the words of the state followed by those of its inputs.
     pub to_change: Vec<Term>,
-    /// The words of the state that can be other than zero before it.
-    pub live_words: Vec<usize>,
+}
+
+/// The places of the ones in `bits`.
+pub(super) fn ones(bits: u64) -> impl Iterator<Item = usize> {
+    let rests = std::iter::successors(Some(bits), |rest| Some(rest & rest.wrapping_sub(1)));
+    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
+}
+
+/// What one set bit leads to in a stretch: the state after it, how that differs from the one before, and its frozen inputs.
+struct Effects {
+    state: Vec<u64>,
+    change: Vec<u64>,
+    frozen: Vec<u64>,
 }
 
 /// Works out the stretches of a code, one after the other.
@@ -55,42 +65,59 @@ impl<'a> Prober<'a> {
     /// The next stretch. Inputs past the end of the code, and frozen ones before the first stretch, are zero.
     pub fn next(&mut self, inputs: Range<usize>) -> Stretch {
         let inputs = inputs.start..inputs.end.min(self.code.n());
-        let (mut stretch, state_bits) = (Stretch::default(), 64 * self.live.len());
-        let mut live_after = vec![0; self.live.len()];
-        let is_live = |bit: &usize| self.live[bit / 64] >> (bit % 64) & 1 == 1;
-        let free = inputs.clone().filter(|&i| self.code.info_bits()[i] > 0).map(|i| state_bits + i - inputs.start);
-        for bit in (0..state_bits).filter(is_live).chain(free) {
-            let mut before = vec![0; self.live.len()];
-            let free_input = bit.checked_sub(state_bits);
-            if free_input.is_none() {
-                before[bit / 64] = 1 << (bit % 64);
-            }
-            let mut state = before.clone();
-            let frozen = self.run(inputs.clone(), &mut state, free_input);
+        let (mut stretch, in_use) = (Stretch::default(), self.constraints.state_in_use(inputs.clone()));
+        let mut live_after: Vec<u64> = self.live.iter().zip(in_use).map(|(live, in_use)| live & !in_use).collect();
+        for cause in self.causes(inputs.clone(), |i| self.code.info_bits()[i] > 0) {
+            let Effects { state, change, frozen } = self.run(inputs.clone(), cause, true);
             live_after.iter_mut().zip(&state).for_each(|(live, word)| *live |= word);
-            state.iter_mut().zip(before).for_each(|(change, before)| *change ^= before);
-            stretch.to_change.extend(self.terms(bit, &state));
-            match free_input {
+            stretch.to_change.extend(self.terms(cause, &change));
+            match cause.checked_sub(self.state_bits()) {
                 Some(place) => stretch.free_to_frozen.extend(self.terms(place, &frozen)),
-                None => stretch.state_to_frozen.extend(self.terms(bit, &frozen)),
+                None => stretch.state_to_frozen.extend(self.terms(cause, &frozen)),
             }
         }
-        stretch.live_words = self.terms(0, &self.live).map(|term| term.target as usize).collect();
         stretch.state_to_frozen.sort_by_key(|term| term.target);
         stretch.to_change.sort_by_key(|term| term.target);
         self.live = live_after;
         stretch
     }
 
-    /// Takes `state` through a stretch in which no free input is set but the one at `free_input`. Returns the frozen ones.
-    fn run(&self, inputs: Range<usize>, state: &mut [u64], free_input: Option<usize>) -> Vec<u64> {
-        let mut frozen = vec![0; inputs.len().div_ceil(64)];
-        for (place, i) in inputs.enumerate().skip(free_input.unwrap_or(0)) {
-            let value = self.constraints.frozen_value(state, i);
-            frozen[place / 64] |= u64::from(value) << (place % 64);
-            self.constraints.advance(state, i, value | u16::from(free_input == Some(place)));
+    /// Like [`Stretch::to_change`] of the next stretch, but from all its inputs, with the frozen ones given. That does not
+    /// depend on which are frozen, so a precoder has the same map in every stretch of one size.
+    pub fn change_by_all_inputs(&self, inputs: Range<usize>) -> Vec<Term> {
+        let (inputs, mut terms) = (inputs.start..inputs.end.min(self.code.n()), Vec::new());
+        for cause in self.causes(inputs.clone(), |_| true) {
+            terms.extend(self.terms(cause, &self.run(inputs.clone(), cause, false).change));
         }
-        frozen
+        terms.sort_by_key(|term| term.target);
+        terms
+    }
+
+    fn state_bits(&self) -> usize {
+        64 * self.live.len()
+    }
+
+    /// The bits that can have an effect in a stretch. Those of the state are numbered first, and then the chosen inputs.
+    fn causes(&self, inputs: Range<usize>, is_chosen: impl Fn(usize) -> bool) -> Vec<usize> {
+        let words = (0..).zip(self.live.iter().zip(self.constraints.state_in_use(inputs.clone())));
+        let held = words.flat_map(|(word, (live, in_use))| ones(live & in_use).map(move |bit| 64 * word + bit));
+        let sources = inputs.clone().filter(|&i| is_chosen(i) && self.constraints.is_source(i));
+        held.chain(sources.map(|i| self.state_bits() + i - inputs.start)).collect()
+    }
+
+    /// Goes through a stretch with just one `cause` set, and with the frozen inputs zero unless it `sets_frozen`.
+    fn run(&self, inputs: Range<usize>, cause: usize, sets_frozen: bool) -> Effects {
+        let (mut before, set_input) = (vec![0; self.live.len()], cause.checked_sub(self.state_bits()));
+        if set_input.is_none() {
+            before[cause / 64] = 1 << (cause % 64);
+        }
+        let (mut state, mut frozen) = (before.clone(), vec![0; inputs.len().div_ceil(64)]);
+        for (place, i) in inputs.enumerate().skip(set_input.unwrap_or(0)) {
+            let value = if sets_frozen { self.constraints.frozen_value(&state, i) } else { 0 };
+            frozen[place / 64] |= u64::from(value) << (place % 64);
+            self.constraints.advance(&mut state, i, value | u16::from(set_input == Some(place)));
+        }
+        Effects { change: state.iter().zip(before).map(|(after, before)| after ^ before).collect(), state, frozen }
     }
 
     /// The terms by which source `bit` adds `effect`.

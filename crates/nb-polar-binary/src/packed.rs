@@ -65,10 +65,10 @@ pub(super) fn pack(bits: &[u16], word: &mut [u64]) {
     }
 }
 
-/// Up to eight free inputs in a row, within one block.
+/// Up to eight free inputs in a row, within one block, that carry bits in a row of the message and its CRC.
 struct Run {
     start: u32,
-    /// The free inputs before it.
+    /// The number of its first bit among those.
     offset: u32,
 }
 
@@ -78,28 +78,28 @@ pub(super) struct MessageReader {
     runs: Vec<Run>,
     /// Where the message is not in the inputs themselves: the codeword, or the inputs with the precoder undone.
     carrier: Vec<u64>,
-    /// The bits at the free inputs, and room for the last run to write eight.
-    carried: Vec<u8>,
-    /// The message and its CRC, for a code that carries them in another order.
-    reordered: Vec<u8>,
+    /// The message and its CRC, and room for the last run to write eight bits.
+    payload: Vec<u8>,
 }
 
 impl MessageReader {
     pub fn new(code: &Code) -> Self {
-        let (mut runs, mut count) = (Vec::<Run>::new(), 0);
-        for (input, _) in (0..).zip(code.info_bits()).filter(|(_, bits)| **bits > 0) {
-            let extends = |run: &Run| input - run.start == count - run.offset && count - run.offset < 8;
+        let free: Vec<u32> =
+            (0..).zip(code.info_bits()).filter(|(_, bits)| **bits > 0).map(|(input, _)| input).collect();
+        let mut inputs = free.clone();
+        code.payload_order().unwrap_or_default().iter().zip(free).for_each(|(&bit, input)| inputs[bit] = input);
+        let mut runs = Vec::<Run>::new();
+        for (offset, &input) in (0..).zip(&inputs) {
+            let extends = |run: &Run| input == run.start + (offset - run.offset) && offset - run.offset < 8;
             if (input as usize).is_multiple_of(BLOCK) || !runs.last().is_some_and(extends) {
-                runs.push(Run { start: input, offset: count });
+                runs.push(Run { start: input, offset });
             }
-            count += 1;
         }
         Self {
             code: code.clone(),
             runs,
             carrier: vec![0; code.n().div_ceil(BLOCK)],
-            carried: vec![0; count as usize + 8],
-            reordered: vec![0; count as usize],
+            payload: vec![0; inputs.len() + 8],
         }
     }
 
@@ -118,14 +118,9 @@ impl MessageReader {
         // Each run writes eight bits, and the next overwrites those that were too many.
         for &Run { start, offset } in &self.runs {
             let byte = (word[start as usize / BLOCK] >> (start as usize % BLOCK)) as u8;
-            self.carried[offset as usize..][..8].copy_from_slice(&SPREAD[usize::from(byte)]);
+            self.payload[offset as usize..][..8].copy_from_slice(&SPREAD[usize::from(byte)]);
         }
-        let mut payload = &self.carried[..self.reordered.len()];
-        if let Some(order) = self.code.payload_order() {
-            order.iter().zip(payload).for_each(|(&place, &bit)| self.reordered[place] = bit);
-            payload = &self.reordered;
-        }
-        let (found, parity) = payload.split_at(message.len());
+        let (found, parity) = self.payload[..self.payload.len() - 8].split_at(message.len());
         message.copy_from_slice(found);
         self.code.crc().map(|crc| crc.parity(found).eq(parity.iter().copied()))
     }

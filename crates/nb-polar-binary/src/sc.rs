@@ -122,7 +122,7 @@ impl<S: Simd> ScWalk<S> {
     pub fn complete(&self, inputs: &mut [u64]) {
         if !self.constraints.is_empty() {
             self.constraints.restart();
-            self.constraints.complete(inputs);
+            self.constraints.complete(self.simd, inputs);
         }
     }
 
@@ -237,7 +237,7 @@ impl<S: Simd, const EXACT: bool, const DYNAMIC: bool> Pass<'_, S, EXACT, DYNAMIC
             _ => return self.long(node, frozen, llrs, scratch, word),
         };
         if DYNAMIC {
-            self.constraints.finish_block(transform_block(word[0], BLOCK));
+            self.constraints.finish_block(self.simd, transform_block(word[0], BLOCK));
         }
         Some(())
     }
@@ -260,7 +260,7 @@ impl<S: Simd, const EXACT: bool, const DYNAMIC: bool> Pass<'_, S, EXACT, DYNAMIC
                 if left_frozen.iter().all(|&block| block == u64::MAX) {
                     left.fill(0);
                     if DYNAMIC {
-                        self.constraints.complete(left);
+                        self.constraints.complete(self.simd, left);
                         transform(left);
                     }
                 } else {

@@ -4,46 +4,62 @@
 //! are zero. Each node that is decided adds the effect of its free bits, from a table for each four of them.
 
 use std::cell::Cell;
+use std::collections::HashSet;
+use std::sync::Arc;
 
+use fearless_simd::Simd;
 use nb_polar_code::Code;
 
-use super::linear::{MOST_STATE_WORDS, Prober, Term};
+use super::linear::{Prober, Term};
 use super::packed::BLOCK;
 
 /// The effects of each value of four inputs.
 type Table = [[u64; 16]; BLOCK / 4];
 
-/// The four bits of the word `source` from `shift` on choose what is added to a word.
-struct Lookup {
-    table: [u64; 16],
+/// So many neighbouring words of the state change together.
+const CHUNK: usize = 2;
+
+/// The four bits of the word `source` from `shift` on choose what is added to `N` neighbouring words.
+struct Lookup<const N: usize> {
+    table: Arc<[[u64; N]; 16]>,
     source: u32,
     shift: u32,
 }
 
-/// Gathers neighbouring terms.
-fn lookups(terms: &[Term]) -> Vec<Lookup> {
-    let place = |term: &Term| (term.target, term.source, term.bit / 4 * 4);
+/// The tables that have been made. Equal ones are shared, so that they stay in the cache.
+type Tables<const N: usize> = HashSet<Arc<[[u64; N]; 16]>>;
+
+/// Gathers `terms` whose targets lie in one run of `N` words.
+fn lookups<const N: usize>(mut terms: Vec<Term>, tables: &mut Tables<N>) -> Vec<Lookup<N>> {
+    let place = |term: &Term| (term.source, term.bit / 4 * 4);
     let gather = |terms: &[Term]| {
-        let (_, source, shift) = place(&terms[0]);
-        let entry = |value: usize| {
-            terms.iter().filter(|term| value >> (term.bit % 4) & 1 == 1).fold(0, |sum, term| sum ^ term.mask)
-        };
-        Lookup { table: std::array::from_fn(entry), source, shift }
+        let ((source, shift), mut table) = (place(&terms[0]), [[0; N]; 16]);
+        for term in terms {
+            let entries = (0..).zip(&mut table).filter(|(value, _)| value >> (term.bit % 4) & 1 == 1);
+            entries.for_each(|(_, entry)| entry[term.target as usize % N] ^= term.mask);
+        }
+        let table = tables.get(&table).cloned().unwrap_or_else(|| Arc::new(table));
+        tables.insert(table.clone());
+        Lookup { table, source, shift }
     };
+    terms.sort_by_key(place);
     terms.chunk_by(|a, b| place(a) == place(b)).map(gather).collect()
 }
 
+/// Adds to `sum` the entry that each lookup takes, given the word that is its source.
 #[inline(always)]
-fn sum(lookups: &[Lookup], state: &State) -> u64 {
-    let value =
-        |lookup: &Lookup| (state[lookup.source as usize % MOST_STATE_WORDS].get() >> lookup.shift) as usize % 16;
-    lookups.iter().fold(0, |sum, lookup| sum ^ lookup.table[value(lookup)])
+fn add<const N: usize>(mut sum: [u64; N], lookups: &[Lookup<N>], word: impl Fn(u32) -> u64) -> [u64; N] {
+    for lookup in lookups {
+        let entry = &lookup.table[(word(lookup.source) >> lookup.shift) as usize % 16];
+        sum = std::array::from_fn(|word| sum[word] ^ entry[word]);
+    }
+    sum
 }
 
-/// The table of `lookups` that all have the block's inputs as their source. `None` if there are none.
-fn table(lookups: Vec<Lookup>) -> Option<Box<Table>> {
-    let mut whole = Box::new([[0; 16]; BLOCK / 4]);
-    lookups.iter().for_each(|lookup| whole[lookup.shift as usize / 4] = lookup.table);
+/// The table of `terms` that all have the block's inputs as their source. `None` if there are none.
+fn table(terms: Vec<Term>) -> Option<Box<Table>> {
+    let (mut whole, lookups) = (Box::new([[0; 16]; BLOCK / 4]), lookups(terms, &mut Tables::new()));
+    lookups.iter().for_each(|lookup| whole[lookup.shift as usize / 4] = lookup.table.map(|[entry]| entry));
     (!lookups.is_empty()).then_some(whole)
 }
 
@@ -58,23 +74,47 @@ fn look_up(table: &Option<Box<Table>>, place: usize, size: usize, inputs: u64) -
     sum
 }
 
-/// The maps of a block's [`Stretch`](super::linear::Stretch).
-struct Block {
-    state_to_frozen: Vec<Lookup>,
-    free_to_frozen: Option<Box<Table>>,
-    /// For each word of the state: its change by the state, and by the block's inputs.
-    to_change: Vec<(Vec<Lookup>, Option<Box<Table>>)>,
+/// What a block does to one chunk of the state.
+struct Change {
+    chunk: usize,
+    /// The bits that it does not clear.
+    kept: [u64; CHUNK],
+    by_state: Vec<Lookup<CHUNK>>,
+    by_inputs: Vec<Lookup<CHUNK>>,
+    /// The new words, until all changes have read the old ones.
+    result: Cell<[u64; CHUNK]>,
 }
 
-type State = [Cell<u64>; MOST_STATE_WORDS];
+impl Change {
+    fn new(terms: &[Term], state_words: usize, tables: &mut Tables<CHUNK>) -> Self {
+        let (mut kept, mut terms) = ([u64::MAX; CHUNK], terms.to_vec());
+        let chunk = terms[0].target as usize / CHUNK;
+        // A bit that is added to itself is cleared, which needs no table.
+        for term in terms.iter_mut().filter(|term| term.source == term.target) {
+            let itself = term.mask & 1 << term.bit;
+            kept[term.target as usize % CHUNK] ^= itself;
+            term.mask ^= itself;
+        }
+        terms.retain(|term| term.mask != 0);
+        let (by_state, by_inputs) = terms.into_iter().partition(|term| (term.source as usize) < state_words);
+        let [by_state, by_inputs] = [by_state, by_inputs].map(|terms| lookups(terms, tables));
+        Self { chunk, kept, by_state, by_inputs, result: Cell::default() }
+    }
+}
+
+/// The maps of a block's [`Stretch`](super::linear::Stretch).
+struct Block {
+    state_to_frozen: Vec<Lookup<1>>,
+    free_to_frozen: Option<Box<Table>>,
+    changes: Vec<Change>,
+}
 
 /// It is in cells, so that the walk's functions can share it.
 #[derive(Default)]
 pub(super) struct ScConstraints {
     blocks: Vec<Block>,
-    /// The state before each even block, and before each odd one.
-    states: [State; 2],
-    state_words: usize,
+    /// The state before the open block, in whole chunks.
+    state: Vec<Cell<u64>>,
     open: Cell<usize>,
     expected: Cell<u64>,
 }
@@ -83,21 +123,19 @@ impl ScConstraints {
     pub fn new(code: &Code) -> Self {
         let Some(mut prober) = Prober::new(code, BLOCK) else { return Self::default() };
         let state_words = prober.state_words();
+        let (mut tables_of_chunks, mut tables_of_words) = (Tables::new(), Tables::new());
         let block = |start| {
+            let to_change = prober.change_by_all_inputs(start..start + BLOCK);
             let stretch = prober.next(start..start + BLOCK);
-            let change_of = |word: u32| {
-                let terms = stretch.to_change.iter().filter(|term| term.target == word);
-                let (by_state, by_inputs): (Vec<_>, Vec<_>) =
-                    terms.partition(|term| (term.source as usize) < state_words);
-                (lookups(&by_state), table(lookups(&by_inputs)))
-            };
+            let by_chunk = to_change.chunk_by(|a, b| a.target as usize / CHUNK == b.target as usize / CHUNK);
             Block {
-                state_to_frozen: lookups(&stretch.state_to_frozen),
-                free_to_frozen: table(lookups(&stretch.free_to_frozen)),
-                to_change: (0..state_words as u32).map(change_of).collect(),
+                changes: by_chunk.map(|terms| Change::new(terms, state_words, &mut tables_of_chunks)).collect(),
+                state_to_frozen: lookups(stretch.state_to_frozen, &mut tables_of_words),
+                free_to_frozen: table(stretch.free_to_frozen),
             }
         };
-        Self { blocks: (0..code.n()).step_by(BLOCK).map(block).collect(), state_words, ..Self::default() }
+        let blocks = (0..code.n()).step_by(BLOCK).map(block).collect();
+        Self { blocks, state: vec![Cell::new(0); state_words.next_multiple_of(CHUNK)], ..Self::default() }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -106,7 +144,7 @@ impl ScConstraints {
 
     /// Opens the first block.
     pub fn restart(&self) {
-        self.states[0][..self.state_words].iter().for_each(|word| word.set(0));
+        self.state.iter().for_each(|word| word.set(0));
         self.open.set(0);
         self.expected.set(0);
     }
@@ -135,21 +173,31 @@ impl ScConstraints {
 
     /// Ends the open block, which has these `inputs`, and opens the next.
     #[inline(never)]
-    pub fn finish_block(&self, inputs: u64) {
-        let open = self.open.replace(self.open.get() + 1);
-        let Some(next) = self.blocks.get(open + 1) else { return };
-        let (before, after) = (&self.states[open % 2], &self.states[(open + 1) % 2]);
-        for ((after, word), (by_state, by_inputs)) in after.iter().zip(before).zip(&self.blocks[open].to_change) {
-            after.set(word.get() ^ sum(by_state, before) ^ look_up(by_inputs, 0, BLOCK, inputs));
-        }
-        self.expected.set(sum(&next.state_to_frozen, after));
+    pub fn finish_block(&self, simd: impl Simd, inputs: u64) {
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                let open = self.open.replace(self.open.get() + 1);
+                let Some(next) = self.blocks.get(open + 1) else { return };
+                let (changes, chunks) = (&self.blocks[open].changes, self.state.as_chunks::<CHUNK>().0);
+                let state = |word: u32| self.state[word as usize].get();
+                for change in changes {
+                    let kept = std::array::from_fn(|word| chunks[change.chunk][word].get() & change.kept[word]);
+                    change.result.set(add(add(kept, &change.by_state, state), &change.by_inputs, |_| inputs));
+                }
+                for change in changes {
+                    chunks[change.chunk].iter().zip(change.result.get()).for_each(|(word, new)| word.set(new));
+                }
+                self.expected.set(add([0], &next.state_to_frozen, state)[0]);
+            },
+        )
     }
 
     /// Fills in the frozen bits of whole blocks, from the open one on. Any that are set already must be right.
-    pub fn complete(&self, blocks: &mut [u64]) {
+    pub fn complete(&self, simd: impl Simd, blocks: &mut [u64]) {
         for inputs in blocks {
             *inputs |= self.expected.get() ^ if *inputs == 0 { 0 } else { self.effect(0, BLOCK, *inputs) };
-            self.finish_block(*inputs);
+            self.finish_block(simd, *inputs);
         }
     }
 }

@@ -4,6 +4,7 @@ mod decoder;
 mod flips;
 mod format;
 mod list;
+mod parity;
 mod payload;
 mod plan;
 mod sc;

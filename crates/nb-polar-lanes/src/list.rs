@@ -69,7 +69,7 @@ impl Work {
 
 impl List {
     pub fn new(code: &Code, size: usize, gaps: Option<[f64; 2]>) -> Self {
-        let sums = Sums::new(code, false);
+        let sums = Sums::new(code, Some(size));
         Self {
             code: code.clone(),
             gaps,
@@ -92,6 +92,7 @@ impl List {
         (self.size, self.paths, self.present[0], self.work) = (size, 1, frames, Work::default());
         self.words.restart(size);
         self.states.iter_mut().for_each(|state| state.fill(0));
+        self.sums.iter_mut().flat_map(|sums| &mut sums.parity).for_each(|parity| parity.restart(size));
         messages.begin_list(size);
         self.decide(messages, Node::root(&self.code));
         self.paths
@@ -111,7 +112,12 @@ impl List {
         messages.open_left(left.height);
         self.decide(messages, left);
         let between = self.paths;
-        messages.follow(node.height, Origins { masks: &self.origins, earlier: entering, later: between });
+        let over_left = Origins { masks: &self.origins, earlier: entering, later: between };
+        messages.follow(node.height, over_left);
+        if let Some(Sums { parity: Some(parity), .. }) = &mut self.sums {
+            messages.follow_masks(parity.sums_of(right), over_left);
+            parity.carry_over([left, right]);
+        }
         messages.open_right(left, &self.words);
         messages.keep_parents(left.height);
         self.decide(messages, right);
@@ -120,6 +126,9 @@ impl List {
         for plane in 0..self.code.field().bits() as usize {
             messages.follow_masks(self.words.plane_mut(plane, left), over_right);
         }
+        if let Some(Sums { parity: Some(parity), .. }) = &mut self.sums {
+            messages.follow_masks(parity.sources_of(left), over_right);
+        }
         self.words.combine(node);
         messages.join_parents(left.height, [entering, between, self.paths], &mut self.origins);
     }
@@ -127,17 +136,17 @@ impl List {
     /// Extends every path by every allowed value of symbol `i`, and keeps the cheapest.
     fn extend(&mut self, messages: &mut dyn Messages, i: usize) {
         let Self { gaps, paths: earlier, ref mut symbols, ref mut origins, ref mut present, .. } = *self;
-        for (symbols, state) in symbols[..earlier].iter_mut().zip(&mut self.states) {
-            *symbols = self.sums.as_ref().map_or([0; MOST_BITS], |sums| sums.freeze(state, i));
+        for (path, (symbols, state)) in symbols[..earlier].iter_mut().zip(&mut self.states).enumerate() {
+            *symbols = self.sums.as_ref().map_or([0; MOST_BITS], |sums| sums.freeze(state, i, path));
         }
         let free_bits = usize::from(self.code.info_bits()[i]);
         self.paths = messages.extend_paths(earlier, free_bits, Fork { gaps, symbols, origins, present });
-        if let Some(sums) = &self.sums {
+        if let Some(sums) = &mut self.sums {
             let origins = Origins { masks: origins, earlier, later: self.paths };
             sums.live_blocks(i).for_each(|block| messages.follow_states(&mut self.states, block, origins));
-            for (symbols, state) in symbols[..self.paths].iter_mut().zip(&mut self.states) {
+            for (path, (symbols, state)) in symbols[..self.paths].iter_mut().zip(&mut self.states).enumerate() {
                 sums.recall_frozen(state, i, symbols);
-                sums.accept(state, i, |plane| symbols[plane]);
+                sums.accept(state, i, path, symbols);
             }
         }
         for (path, &frames) in present[..self.paths].iter().enumerate() {

@@ -134,7 +134,7 @@ impl Lanes {
         let values = (1 + u64::from(self.code.is_rate_matched())) * if format.is_bit_true { order } else { bits };
         let vectors = messages + values;
         // The signs, the partial sums, the payload and the dynamic frozen bits; and a bit-true model's steps for ties, floats and flips.
-        let masks = values + bits * (paths + 4 + self.code.constraints().map_or(0, |_| 5));
+        let masks = values + bits * (paths + 4 + self.code.constraints().map_or(0, |_| paths + 4));
         let rest = if format.is_bit_true { 96 + 20 * order } else { 24 };
         n * (vectors * self.vector_bytes as u64 + masks * size_of::<u64>() as u64 + rest)
     }

@@ -94,7 +94,7 @@ pub(crate) struct Sc {
 
 impl Sc {
     pub fn new(code: &Code, is_bit_true: bool, flips: Option<Flips>) -> Self {
-        let (sums, visits_each_symbol) = (Sums::new(code, true), flips.is_some());
+        let (sums, visits_each_symbol) = (Sums::new(code, None), flips.is_some());
         let mut program = Program { code, nodes: Nodes::new(code), is_bit_true, visits_each_symbol, steps: vec![] };
         program.decide(Node::root(code));
         Self {
@@ -128,14 +128,14 @@ impl Sc {
                 }
                 Step::TakeBestAllowed => {
                     let (i, state) = (node.start, &mut self.state);
-                    let mut symbols = self.sums.as_ref().map_or([0; MOST_BITS], |sums| sums.freeze(state, i));
+                    let mut symbols = self.sums.as_ref().map_or([0; MOST_BITS], |sums| sums.freeze(state, i, 0));
                     let free_bits = self.code.info_bits()[i].into();
                     unsure = messages.take_best_allowed(free_bits, &mut symbols);
                     if let Some(flips) = &mut self.flips {
                         flips.visit(i, free_bits, &|value| messages.first_leaf_cost(value), &mut symbols);
                     }
                     self.words.set_symbols(i, 0, &symbols);
-                    self.sums.iter().for_each(|sums| sums.accept(state, i, |plane| symbols[plane]));
+                    self.sums.iter_mut().for_each(|sums| sums.accept(state, i, 0, &symbols));
                 }
                 Step::Combine => self.words.combine(node),
                 Step::FollowSums => self.follow_sums(node),
@@ -157,7 +157,7 @@ impl Sc {
 
     #[inline(never)]
     fn follow_sums(&mut self, node: Node) {
-        let Some(sums) = &self.sums else { return };
+        let Some(sums) = &mut self.sums else { return };
         if self.code.info_bits()[node.start] > 0 {
             self.words.unencode(node);
         }

@@ -1,16 +1,17 @@
 //! Dynamic frozen bits, for all lanes at once.
 //!
-//! Each is a sum of earlier input bits. A path's *state* has a mask for each sum, to which the input bits are added as
-//! they are decided:
+//! Each is a sum of earlier input bits: that of its [parity row](crate::parity), or else the precoder's. A path's *state*
+//! has a mask for each of these bits:
 //!
 //! ```text
-//! | the frozen bits of the current symbol | the latest bits of the precoder's input v, as a ring | the parity rows |
+//! | the frozen bits of the current symbol | the latest bits of the precoder's input v, as a ring |
 //! ```
 
 use std::ops::Range;
 
 use nb_polar_code::Code;
 
+use crate::parity::Parity;
 use crate::words::{MOST_BITS, Node, Symbols, Words};
 
 /// A list moves its states in blocks of this many slots. The first holds just the frozen bits of the current symbol.
@@ -28,60 +29,40 @@ pub(crate) struct Sums {
     delays: Vec<usize>,
     /// The length of the ring, a power of two.
     ring: usize,
-    /// For each input bit, the slot of its parity row if it has one.
-    rows: Vec<Option<u32>>,
-    /// The slots of the rows that input bit t is a source of are `targets[first_target[t]..first_target[t + 1]]`.
-    targets: Vec<u32>,
-    first_target: Vec<u32>,
-    /// For each block of the state, the symbols over which a list must move it with its paths.
-    spans: Vec<Range<usize>>,
+    pub parity: Option<Parity>,
+    /// Whether this serves a list, rather than SC.
+    is_list: bool,
 }
 
 impl Sums {
-    /// `None` if the code has no dynamic frozen bits. With `keeps_v`, the ring holds all of v, and nodes in which v is zero
-    /// may be skipped.
-    pub fn new(code: &Code, keeps_v: bool) -> Option<Self> {
+    /// `None` if the code has no dynamic frozen bits. Without a `list` of up to so many paths, the ring holds all of v, and
+    /// nodes in which v is zero may be skipped.
+    pub fn new(code: &Code, list: Option<usize>) -> Option<Self> {
         code.constraints()?;
-        let (bits, delays) = (code.field().bits() as usize, delays(code));
+        let (bits, delays, is_list) = (code.field().bits() as usize, delays(code), list.is_some());
         let ring =
-            delays.last().map_or(1, |longest| longest + if keeps_v { code.n() * bits } else { 1 }).next_power_of_two();
-        let mut rows = vec![None; code.n() * bits];
-        let first_row = (MOST_BITS + ring).next_multiple_of(BLOCK);
-        let mut spans = vec![0..if delays.is_empty() { 0 } else { code.n() }; first_row / BLOCK];
-        let mut uses = Vec::new();
-        for (row, slot) in code.parity().iter().zip(first_row as u32..) {
-            rows[row[0]] = Some(slot);
-            uses.extend(row[1..].iter().map(|&source| (source, slot)));
-        }
-        spans.extend(code.parity().chunks(BLOCK).map(|rows| {
-            let symbols = rows.iter().flatten().map(|bit| bit / bits);
-            symbols.clone().min().unwrap_or(0)..symbols.max().unwrap_or(0)
-        }));
-        uses.sort_unstable();
-        let first_target = (0..=rows.len()).map(|bit| uses.partition_point(|&(source, _)| source < bit) as u32);
-        let (first_target, targets) = (first_target.collect(), uses.iter().map(|&(_, slot)| slot).collect());
-        Some(Self { code: code.clone(), bits, delays, ring, rows, targets, first_target, spans })
+            delays.last().map_or(1, |longest| longest + if is_list { 1 } else { code.n() * bits }).next_power_of_two();
+        Some(Self { code: code.clone(), bits, delays, ring, parity: Parity::new(code, list.unwrap_or(1)), is_list })
     }
 
     /// The masks of a path's state. It begins as zeros.
     pub fn state_length(&self) -> usize {
-        self.spans.len() * BLOCK
+        (MOST_BITS + self.ring).next_multiple_of(BLOCK)
     }
 
     /// The blocks with a slot that matters between [`freeze`](Self::freeze) and [`accept`](Self::accept) of symbol `i`.
-    pub fn live_blocks(&self, i: usize) -> impl Iterator<Item = usize> {
-        let has_frozen_bits = usize::from(self.code.info_bits()[i]) < self.bits;
-        let is_live = move |&block: &usize| if block == 0 { has_frozen_bits } else { self.spans[block].contains(&i) };
-        (0..self.spans.len()).filter(is_live)
+    pub fn live_blocks(&self, i: usize) -> Range<usize> {
+        let is_all_free = usize::from(self.code.info_bits()[i]) == self.bits;
+        usize::from(is_all_free)..if self.delays.is_empty() { 1 } else { self.state_length() / BLOCK }
     }
 
-    /// Works out the frozen bits of symbol `i`, and takes them in. Returns the symbol with its other bits zero.
+    /// Works out the frozen bits of a path's symbol `i`, and takes them in. Returns the symbol with its other bits zero.
     #[inline]
-    pub fn freeze(&self, state: &mut [u64], i: usize) -> Symbols {
+    pub fn freeze(&self, state: &mut [u64], i: usize, path: usize) -> Symbols {
         let mut symbols = [0; MOST_BITS];
         for plane in (usize::from(self.code.info_bits()[i])..self.bits).rev() {
             let bit = (i + 1) * self.bits - 1 - plane;
-            symbols[plane] = self.take_in(state, bit, None);
+            symbols[plane] = self.take_in(state, bit, self.listed(bit, path));
             state[plane] = symbols[plane];
         }
         symbols
@@ -93,22 +74,28 @@ impl Sums {
         symbols[frozen.clone()].copy_from_slice(&state[frozen]);
     }
 
-    /// Takes in the information bits of symbol `i`, which follow its frozen ones. `decided` gives the mask of a plane.
+    /// Takes in a path's decided `symbols` i, after their frozen bits.
     #[inline]
-    pub fn accept(&self, state: &mut [u64], i: usize, decided: impl Fn(usize) -> u64) {
+    pub fn accept(&mut self, state: &mut [u64], i: usize, path: usize, symbols: &Symbols) {
+        let last = (i + 1) * self.bits - 1;
         for plane in (0..usize::from(self.code.info_bits()[i])).rev() {
-            self.take_in(state, (i + 1) * self.bits - 1 - plane, Some(decided(plane)));
+            self.take_in(state, last - plane, Some(symbols[plane]));
+        }
+        if let Some(parity) = &mut self.parity {
+            (0..self.bits).rev().for_each(|plane| parity.note(last - plane, path, symbols[plane]));
         }
     }
 
-    /// For a single path: writes the `inputs` of a rate-0 node, or reads those of a rate-1 node, and takes them in.
-    pub fn pass_node(&self, state: &mut [u64], node: Node, inputs: &mut Words) {
+    /// For SC: writes the `inputs` of a rate-0 node, or reads those of a rate-1 node, and takes them in.
+    pub fn pass_node(&mut self, state: &mut [u64], node: Node, inputs: &mut Words) {
         let is_frozen = self.code.info_bits()[node.start] == 0;
         for i in node.positions() {
             for plane in (0..self.bits).rev() {
                 let bit = (i + 1) * self.bits - 1 - plane;
-                let input = self.take_in(state, bit, (!is_frozen).then(|| inputs.bit(plane, i, 0)));
+                let known = if is_frozen { self.listed(bit, 0) } else { Some(inputs.bit(plane, i, 0)) };
+                let input = self.take_in(state, bit, known);
                 inputs.set_bit(plane, i, 0, input);
+                self.parity.iter_mut().for_each(|parity| parity.note(bit, 0, input));
             }
         }
     }
@@ -118,17 +105,20 @@ impl Sums {
         (!self.delays.is_empty()).then(|| &state[MOST_BITS..][..self.ring])
     }
 
-    /// Takes in an input bit that was `decided`, or else is frozen, and returns it.
+    /// The value of a frozen `bit` on a path, if it has a parity row.
     #[inline(always)]
-    fn take_in(&self, state: &mut [u64], bit: usize, decided: Option<u64>) -> u64 {
+    fn listed(&self, bit: usize, path: usize) -> Option<u64> {
+        let parity = self.parity.as_ref()?;
+        if self.is_list { parity.sum(bit, path) } else { parity.add_up(bit) }
+    }
+
+    /// Takes in an input bit that is `known`, or else is the precoder's, and returns it.
+    #[inline(always)]
+    fn take_in(&self, state: &mut [u64], bit: usize, known: Option<u64>) -> u64 {
         let (ring, last) = (&state[MOST_BITS..][..self.ring], self.ring - 1);
         let precoded = self.delays.iter().fold(0, |sum, delay| sum ^ ring[bit.wrapping_sub(*delay) & last]);
-        let input = decided.unwrap_or_else(|| self.rows[bit].map_or(precoded, |slot| state[slot as usize]));
+        let input = known.unwrap_or(precoded);
         state[MOST_BITS + (bit & last)] = input ^ precoded;
-        if !self.targets.is_empty() {
-            let targets = &self.targets[self.first_target[bit] as usize..self.first_target[bit + 1] as usize];
-            targets.iter().for_each(|&slot| state[slot as usize] ^= input);
-        }
         input
     }
 }

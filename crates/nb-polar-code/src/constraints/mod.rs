@@ -7,6 +7,8 @@
 mod parity;
 mod precoder;
 
+use std::ops::Range;
+
 use crate::error::CodeError;
 use parity::{Accumulators, Check};
 use precoder::Precoder;
@@ -140,6 +142,17 @@ impl Constraints {
         if let Some(precoder) = &self.precoder {
             precoder.undo_all(&mut state[0], inputs);
         }
+    }
+
+    /// The bits of the state that these symbols read or overwrite. To the others they only add.
+    #[doc(hidden)]
+    pub fn state_in_use(&self, symbols: Range<usize>) -> Vec<u64> {
+        let mut in_use = vec![0; self.state_words()];
+        if self.precoder.is_some() {
+            in_use[0] = u64::MAX;
+        }
+        self.accumulators.slots_in_use(symbols).for_each(|(word, slots)| in_use[word as usize] |= slots);
+        in_use
     }
 
     /// Turns the inputs u into v, which holds the message at the information bits. Without a precoder, v is u.

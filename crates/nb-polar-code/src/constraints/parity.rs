@@ -76,8 +76,10 @@ const TERM_BITS: usize = 4;
 struct Read {
     place: u16,
     word: u32,
-    /// Zero for a sum of nothing.
-    slot: u64,
+    /// The rotation to the right that brings its slot to its `place`.
+    turn: u32,
+    /// The same as `place`, or zero for a sum of nothing.
+    kept: u16,
 }
 
 impl Accumulators {
@@ -89,7 +91,9 @@ impl Accumulators {
         let (mut reads, mut uses) = (Vec::new(), Vec::new());
         for (check, slot) in checks.iter().zip(&slots) {
             let (word, slot) = slot.map_or((0, 0), locate);
-            reads.push((check.bit / width, Read { place: place(check.bit), word, slot }));
+            let turn = slot.trailing_zeros().wrapping_sub(place(check.bit).ilog2());
+            let kept = slot.rotate_right(turn) as u16;
+            reads.push((check.bit / width, Read { place: place(check.bit), word, turn, kept }));
             let first = check.sources.iter().min();
             uses.extend(check.sources.iter().map(|source| (*source, word, slot, Some(source) == first)));
         }
@@ -117,6 +121,16 @@ impl Accumulators {
         self.end_word
     }
 
+    /// The slots that these symbols read or clear, each with its word.
+    pub fn slots_in_use(&self, symbols: Range<usize>) -> impl Iterator<Item = (u32, u64)> {
+        let reads = self
+            .reads
+            .of_all(symbols.clone())
+            .iter()
+            .map(|read| (read.word, u64::from(read.kept).rotate_left(read.turn)));
+        reads.chain(self.terms.of_all(symbols).iter().map(|term| (term.word, term.cleared)))
+    }
+
     /// Takes in the symbols from u_`start` on.
     #[inline(always)]
     pub fn add(&self, state: &mut [u64], start: usize, inputs: &[u16]) {
@@ -130,8 +144,8 @@ impl Accumulators {
     /// Each listed bit of symbol `i` as a mask, the highest first, with its sum in that place.
     #[inline(always)]
     pub fn sums(&self, state: &[u64], i: usize) -> impl Iterator<Item = (u16, u16)> {
-        let sum = |read: &Read| u16::from(state[read.word as usize] & read.slot != 0);
-        self.reads.of_all(i..i + 1).iter().map(move |read| (read.place, read.place * sum(read)))
+        let sum = |read: &Read| state[read.word as usize].rotate_right(read.turn) as u16 & read.kept;
+        self.reads.of_all(i..i + 1).iter().map(move |read| (read.place, sum(read)))
     }
 }
 

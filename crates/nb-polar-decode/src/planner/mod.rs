@@ -117,7 +117,7 @@ impl Plan {
 fn core_for(code: &Code, settings: &Settings) -> Core {
     if settings.exact || settings.rule == Rule::MinSum {
         Core::Plain
-    } else if nb_polar_binary::serves(code) {
+    } else if code.field().order() == 2 {
         Core::Binary
     } else {
         Core::Floats

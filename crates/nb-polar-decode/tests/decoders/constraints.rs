@@ -58,6 +58,42 @@ fn accelerators_follow_constraints_as_the_reference_does() {
     }
 }
 
+/// A long binary code in which over a thousand sums begin at the first information bit. Each goes on with bits of a distant
+/// stretch, and some add a frozen bit that is always zero, or one that is dynamic itself.
+fn code_with_many_open_sums() -> Code {
+    let weight = |i: usize| (0..12).map(|digit| (i >> digit & 1) as f64 * 2f64.powf(digit as f64 / 4.0)).sum::<f64>();
+    let info_bits: Vec<u8> = (0..4096).map(|i| u8::from(weight(i) > weight(4095) / 2.0)).collect();
+    let (free, frozen): (Vec<usize>, Vec<usize>) = (0..4096).partition(|&i| info_bits[i] > 0);
+    let (early, late) = frozen.split_at(frozen.len() - 1100);
+    let row = |(j, &bit): (usize, &usize)| {
+        let stretch = bit.saturating_sub(900).max(free[1])..bit - 600;
+        let sources = free.iter().step_by(2).filter(|&source| stretch.contains(source) && (source * j) % 7 < 3);
+        let frozen_source = [late[..j].last(), early.get(j), None][j % 3];
+        [&bit, &free[0]].into_iter().chain(sources).chain(frozen_source).copied().collect()
+    };
+    let rows: Vec<Vec<usize>> = late.iter().enumerate().rev().map(row).collect();
+    let code = small_code(2, &info_bits, 1).to_builder().parity(&rows).build().unwrap();
+    assert!(code.constraints().unwrap().state_words() > 16);
+    code
+}
+
+#[test]
+fn many_open_sums_follow_their_paths() {
+    let code = code_with_many_open_sums();
+    let pool: Vec<Frame> = frames(&code, 1.1, 34).take(16).collect();
+    for text in ["sc", "scl:list=4", "scl:list=12", "sc:rule=min-sum,bits=8", "scl:list=3,rule=min-sum,bits=8"] {
+        let mut reference = build(&code, &exact(text));
+        let is_right = |frame: &&Frame| frame.decode(&mut *reference).0 == frame.message;
+        let solved: Vec<&Frame> = pool.iter().filter(is_right).collect();
+        assert!(!solved.is_empty(), "{text}");
+        for level in SimdLevel::available() {
+            let mut fast = spec(text).build_at(&code, level).unwrap();
+            assert!(solved.iter().all(|frame| frame.decode(&mut *fast).0 == frame.message), "{text}, {}", level.name());
+        }
+    }
+    assert!(spec("scl").plan(&code).to_string().contains("binary"));
+}
+
 #[test]
 fn doubt_counts_the_constrained_codewords() {
     for code in constrained_codes(2, 16).map(|code| code.to_builder().crc(None).build().unwrap()) {
