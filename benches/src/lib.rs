@@ -68,6 +68,19 @@ impl Pool {
         Ok(Self { code: code.clone(), messages, soft, is_llrs: matches!(received.soft(), Soft::BitLlrs(_)) })
     }
 
+    /// The same messages under another `code` of this length, over BPSK. The noise is mirrored where the codewords differ,
+    /// so that each frame stays as hard as it was.
+    pub fn mirrored(&self, code: &Code) -> Result<Self> {
+        let (mut encoders, mut soft) = ([&self.code, code].map(Encoder::new), self.soft.clone());
+        let (mut old, mut new) = (vec![0; code.length()], vec![0; code.length()]);
+        for (message, llrs) in self.messages.chunks(code.k()).zip(soft.chunks_mut(code.length())) {
+            encoders[0].encode(message, &mut old)?;
+            encoders[1].encode(message, &mut new)?;
+            (0..llrs.len()).filter(|&bit| old[bit] != new[bit]).for_each(|bit| llrs[bit] = -llrs[bit]);
+        }
+        Ok(Self { code: code.clone(), messages: self.messages.clone(), soft, is_llrs: true })
+    }
+
     /// How many frames there are.
     pub fn frame_count(&self) -> usize {
         self.messages.len() / self.code.k()

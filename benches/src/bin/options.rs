@@ -99,7 +99,8 @@ fn subcode(code: &Code, count: usize) -> Result<Code> {
 
 /// A row of the table: the times of `codes` over that of the first.
 fn print_ratios(codes: &[Code], snr_db: f64) -> Result<()> {
-    let pools = codes.iter().map(|code| Pool::bpsk(code, snr_db)).collect::<Result<Vec<_>>>()?;
+    let first = Pool::bpsk(&codes[0], snr_db)?;
+    let pools = codes.iter().map(|code| first.mirrored(code)).collect::<Result<Vec<_>>>()?;
     let few: Vec<Pool> = pools.iter().map(|pool| pool.first(64)).collect();
     let ratios = |pools: &[Pool], spec: &str, singly: bool, rounds: usize| -> Result<String> {
         let times = times(pools, spec, singly, rounds)?;

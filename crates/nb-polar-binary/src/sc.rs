@@ -335,6 +335,8 @@ impl<S: Simd, const EXACT: bool, const DYNAMIC: bool> Pass<'_, S, EXACT, DYNAMIC
         let (word, weak) = (word & low_bits(size), weak & low_bits(size));
         let (inputs, is_far) = (transform_block(word, size), weak.count_ones() < u32::from(distance));
         let is_settled = match DYNAMIC {
+            // `frozen` reaches to the end of the block. If it is empty, there is nothing to check or to expect.
+            true if frozen == 0 => is_far,
             true => is_far && self.constraints.accept(self.place(node, size), size, inputs, frozen & low_bits(size)),
             false => is_far & (inputs & frozen == 0),
         };

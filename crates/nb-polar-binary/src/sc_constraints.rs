@@ -134,7 +134,10 @@ impl ScConstraints {
                 free_to_frozen: table(stretch.free_to_frozen),
             }
         };
-        let blocks = (0..code.n()).step_by(BLOCK).map(block).collect();
+        let mut blocks: Vec<Block> = (0..code.n()).step_by(BLOCK).map(block).collect();
+        // After the last block that reads the state, it need not be kept up.
+        let last_reader = blocks.iter().rposition(|block| !block.state_to_frozen.is_empty()).unwrap_or(0);
+        blocks[last_reader..].iter_mut().for_each(|block| block.changes.clear());
         Self { blocks, state: vec![Cell::new(0); state_words.next_multiple_of(CHUNK)], ..Self::default() }
     }
 
