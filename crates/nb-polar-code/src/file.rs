@@ -18,6 +18,8 @@ const FORMAT: u32 = 1;
 const MAX_FILE_BYTES: usize = 64 << 20;
 /// The keys whose lists may have an entry for each symbol.
 const LONG_LISTS: [&str; 5] = ["info_bits", "multipliers", "shortened", "punctured_bits", "payload_order"];
+/// The key that may have a row for each frozen bit.
+const LONG_ROWS: &str = "parity";
 
 const PRESETS: [(&str, &str); 9] = [
     ("paper", include_str!("../presets/paper.toml")),
@@ -141,6 +143,7 @@ impl CodeFile {
         lists.restore(shortened, &mut self.shortened)?;
         lists.restore(punctured_bits, &mut self.punctured_bits)?;
         lists.restore(payload_order, &mut self.payload_order)?;
+        lists.restore_rows(LONG_ROWS, &mut self.parity);
         self.build()
     }
 
@@ -231,7 +234,7 @@ impl Code {
             return Err(CodeError::File(format!("the file is above the limit of {} MiB", MAX_FILE_BYTES >> 20)));
         }
         let whole = text::decode_any_size(bytes)?;
-        let lists = LongLists::cut_from(&whole, &LONG_LISTS)?;
+        let lists = LongLists::cut_from(&whole, &LONG_LISTS, LONG_ROWS)?;
         toml::from_str::<CodeFile>(&lists.rest).map_or_else(
             |error| {
                 // A later format may have keys that this one lacks; then the version is the cause to name.

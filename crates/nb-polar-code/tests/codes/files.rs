@@ -136,3 +136,13 @@ fn long_lists_are_read_like_short_ones_and_other_bulk_is_refused() {
         assert_refused(Code::from_toml(&format!("colour = [{}]", bulk.repeat(3 << 20))), "at most 2 MiB");
     }
 }
+
+#[test]
+fn parity_rows_of_several_megabytes_are_read_back() {
+    let info_bits: Vec<u8> = (0..2048).map(|i| u8::from(i < 1024)).collect();
+    let rows: Vec<Vec<usize>> = (1024..2048).map(|bit| [bit].into_iter().chain(bit % 3..1024).collect()).collect();
+    let code = Code::builder(Field::new(2).unwrap(), &info_bits).parity(&rows).build().unwrap();
+    let text = code.to_toml();
+    assert!(text.len() > 4 << 20 && Code::from_toml(&text).unwrap() == code);
+    assert_refused(Code::from_toml(&text.replacen("[2047,", "[2047", 1)), "at most 2 MiB");
+}

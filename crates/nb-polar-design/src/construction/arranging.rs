@@ -24,6 +24,15 @@ pub(super) struct Outlook {
 }
 
 impl Construction<'_> {
+    fn arranged_pattern(&self) -> Pattern {
+        self.options.pattern.unwrap_or(Pattern::PunctureSearched)
+    }
+
+    /// Whether there is anything to [arrange](Self::arrange).
+    pub(super) fn has_choice(&self, extension: &Extension) -> bool {
+        extension.variants().len() > 1 || !extension.swaps(self.arranged_pattern()).is_empty()
+    }
+
     pub(super) fn stages(&self, extension: &Extension) -> Result<Stages> {
         let lengths = [self.length].into_iter().chain(extension.later_lengths().filter(|_| self.looks_ahead()));
         lengths.map(|length| Ok((length, self.reach_alone(length)?))).collect::<Result<_>>().map(Stages)
@@ -31,7 +40,7 @@ impl Construction<'_> {
 
     /// The best of the extension's variants. In each, two digits change places for as long as that improves the outlook.
     pub(super) fn arrange(&self, extension: &Extension, stages: &Stages) -> Result<Extension> {
-        let pattern = self.options.pattern.unwrap_or(Pattern::PunctureSearched);
+        let pattern = self.arranged_pattern();
         let swaps = extension.swaps(pattern);
         let mut best = (f64::INFINITY, extension.clone());
         for mut variant in extension.variants() {

@@ -62,7 +62,8 @@ impl Construction<'_> {
     pub(super) fn choose_pattern(&mut self) -> Result<Draft> {
         let options = self.options;
         let patterns = self.patterns()?;
-        let stages = self.extension.as_ref().map(|extension| self.stages(extension)).transpose()?;
+        let with_choice = self.extension.as_ref().filter(|extension| self.has_choice(extension));
+        let stages = with_choice.map(|extension| self.stages(extension)).transpose()?;
         if let (Some(extension), Some(stages)) = (&self.extension, &stages) {
             self.extension = Some(self.arrange(extension, stages)?);
         }
