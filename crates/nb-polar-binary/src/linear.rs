@@ -64,7 +64,7 @@ impl<'a> Prober<'a> {
 
     /// The next stretch. Inputs past the end of the code, and frozen ones before the first stretch, are zero.
     pub fn next(&mut self, inputs: Range<usize>) -> Stretch {
-        let inputs = inputs.start..inputs.end.min(self.code.n());
+        let inputs = self.within_the_code(inputs);
         let (mut stretch, in_use) = (Stretch::default(), self.constraints.state_in_use(inputs.clone()));
         let mut live_after: Vec<u64> = self.live.iter().zip(in_use).map(|(live, in_use)| live & !in_use).collect();
         for cause in self.causes(inputs.clone(), |i| self.code.info_bits()[i] > 0) {
@@ -85,12 +85,17 @@ impl<'a> Prober<'a> {
     /// Like [`Stretch::to_change`] of the next stretch, but from all its inputs, with the frozen ones given. That does not
     /// depend on which are frozen, so a precoder has the same map in every stretch of one size.
     pub fn change_by_all_inputs(&self, inputs: Range<usize>) -> Vec<Term> {
-        let (inputs, mut terms) = (inputs.start..inputs.end.min(self.code.n()), Vec::new());
+        let (inputs, mut terms) = (self.within_the_code(inputs), Vec::new());
         for cause in self.causes(inputs.clone(), |_| true) {
             terms.extend(self.terms(cause, &self.run(inputs.clone(), cause, false).change));
         }
         terms.sort_by_key(|term| term.target);
         terms
+    }
+
+    /// The walks pad a short code, so a stretch may end past its last input, or even begin there.
+    fn within_the_code(&self, inputs: Range<usize>) -> Range<usize> {
+        inputs.start.min(self.code.n())..inputs.end.min(self.code.n())
     }
 
     fn state_bits(&self) -> usize {

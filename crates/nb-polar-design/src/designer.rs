@@ -207,7 +207,10 @@ impl<'a> Designer<'a> {
             return Err(DesignError::fixed_by_the_first_code(name));
         }
         if matches!(self.pattern, Some(Pattern::ShortenTail | Pattern::ShortenReversed)) {
-            return Err(DesignError::option("pattern", "must puncture, since an extension cannot shorten"));
+            return Err(DesignError::option(
+                "pattern",
+                "must puncture, since the bits that an extension leaves out may be sent later",
+            ));
         }
         Extension::new(first, length).map(Some)
     }

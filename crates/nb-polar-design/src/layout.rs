@@ -34,10 +34,19 @@ impl Layout {
         self.sent[symbol].is_none()
     }
 
-    /// The most bits that each u_i can carry: c_i can be shortened only if u_i is frozen.
+    /// The most bits that each u_i can carry: c_j can be shortened only if every input that reaches it is frozen.
     pub fn room(&self) -> Vec<u8> {
-        self.sent.iter().map(|sent| sent.map_or(0, |_| self.r as u8)).collect()
+        let is_fixed = inputs_that_reach(self.sent.iter().map(Option::is_none).collect());
+        is_fixed.into_iter().map(|is_fixed| if is_fixed { 0 } else { self.r as u8 }).collect()
     }
+}
+
+/// Which inputs reach one of the `marked` code symbols. Input i reaches symbol j if i has every binary digit 1 that j has.
+pub(crate) fn inputs_that_reach(mut marked: Vec<bool>) -> Vec<bool> {
+    for stage in 0..marked.len().ilog2() {
+        (0..marked.len()).for_each(|j| marked[j | 1 << stage] |= marked[j]);
+    }
+    marked
 }
 
 /// The most bits that each u_i can carry so that SC never fails without noise, despite the punctured bits.

@@ -37,7 +37,7 @@ impl Pattern {
         Self::PunctureSearched,
     ];
 
-    /// Cuts `n` symbols of `r` bits to `length` bits.
+    /// Cuts `n` symbols of `r` bits to `length` bits. With no code to extend, nothing is searched.
     pub(crate) fn cut(self, n: usize, r: usize, length: usize) -> RateMatching {
         let removed = n * r - length;
         let (symbols, bits) = (removed / r, (removed % r) as u8);

@@ -95,6 +95,21 @@ fn many_open_sums_follow_their_paths() {
 }
 
 #[test]
+fn the_shortest_binary_codes_take_constraints() {
+    let plain = |info_bits: &[u8]| small_code(2, info_bits, 1).to_builder();
+    for builder in [plain(&[1]).precoder("11"), plain(&[0, 1]).precoder("11"), plain(&[1, 0]).parity(&[vec![1, 0]])] {
+        let code = builder.build().unwrap();
+        for text in ["sc", "scl:list=2", "sc:reject=0.5", "scl:list=2,rule=min-sum,bits=6"] {
+            let mut decoder = build(&code, text);
+            assert!(
+                frames(&code, 15.0, 35).take(8).all(|frame| frame.decode(&mut *decoder).0 == frame.message),
+                "{text}"
+            );
+        }
+    }
+}
+
+#[test]
 fn doubt_counts_the_constrained_codewords() {
     for code in constrained_codes(2, 16).map(|code| code.to_builder().crc(None).build().unwrap()) {
         let words: Vec<_> = all_messages(code.k()).map(|message| encode(&code, &message)).collect();

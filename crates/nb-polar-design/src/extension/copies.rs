@@ -6,16 +6,14 @@
 use nb_polar_code::{Code, CodeBuilder};
 
 use super::Extension;
+use crate::layout::inputs_that_reach;
 
 /// The inputs of `code` that are always zero, and that reach no code symbol that is sent or shortened.
 pub(super) fn open_inputs(code: &Code, sent_bits: &[usize]) -> Vec<bool> {
-    let mut is_open: Vec<bool> = sent_bits.iter().map(|&bits| bits == 0).collect();
-    code.rate_matching().shortened().iter().for_each(|&j| is_open[j] = false);
-    // Input i reaches each code symbol whose index has only ones that i has too.
-    for stage in 0..code.n().ilog2() {
-        (0..code.n()).for_each(|j| is_open[j | 1 << stage] &= is_open[j]);
-    }
-    is_open.iter_mut().zip(code.info_bits()).for_each(|(is_open, &bits)| *is_open &= bits == 0);
+    let mut is_fixed: Vec<bool> = sent_bits.iter().map(|&bits| bits > 0).collect();
+    code.rate_matching().shortened().iter().for_each(|&j| is_fixed[j] = true);
+    let inputs = inputs_that_reach(is_fixed).into_iter().zip(code.info_bits());
+    let mut is_open: Vec<bool> = inputs.map(|(is_bound, &bits)| !is_bound && bits == 0).collect();
     code.parity().iter().for_each(|row| is_open[row[0] / code.field().bits() as usize] = false);
     is_open
 }

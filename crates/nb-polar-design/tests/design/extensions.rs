@@ -66,6 +66,13 @@ fn a_first_code_may_have_its_own_orders_and_parity() {
 }
 
 #[test]
+fn a_first_code_may_send_symbols_that_it_could_shorten() {
+    let first = Code::builder(Field::new(2).unwrap(), &[0, 0, 0, 1, 0, 0, 1, 0]);
+    let first = first.rate_matching(RateMatching::new(&[5], &[])).build().unwrap();
+    assert_begins_with(&extend(&first, 14, QUICK).unwrap(), &first);
+}
+
+#[test]
 fn an_extension_decodes_about_as_well_as_a_code_of_its_own() {
     let options = "target-bler=3e-2 frames=1000 check-frames=0";
     for channel in ["bpsk", "qam:order=16"] {
@@ -158,7 +165,7 @@ fn what_an_extension_cannot_do_is_named() {
         (32, "k=11", "k cannot be used with extend"),
         (32, "crc=4", "crc cannot be used with extend"),
         (32, "precoder=11", "precoder cannot be used with extend"),
-        (32, "pattern=shorten-tail", "cannot shorten"),
+        (32, "pattern=shorten-tail", "must puncture"),
     ] {
         let error = extend(&first, length, options).unwrap_err();
         assert!(error.contains(cause), "{error}");
