@@ -15,61 +15,63 @@ use crate::layout::Layout;
 use crate::pattern::Pattern;
 
 /// The stages that an outlook covers, this one first: the length of each, and the equivocation of its channel.
-pub(super) struct Stages(Vec<(usize, f64)>);
-
-/// The block error rate of this stage, and that plus the mean of the later ones.
-pub(super) struct Outlook {
-    pub own: f64,
-    pub total: f64,
-}
+struct Stages(Vec<(usize, f64)>);
 
 impl Construction<'_> {
-    fn arranged_pattern(&self) -> Pattern {
-        self.options.pattern.unwrap_or(Pattern::PunctureSearched)
+    /// Arranges the extension, and returns the outlook of each of the `patterns`. They are equal if there is no choice.
+    pub(super) fn arrange(&mut self, patterns: &[Option<Pattern>]) -> Result<Vec<f64>> {
+        let Some(extension) = &self.extension else { return Ok(vec![1.0; patterns.len()]) };
+        let pattern = self.options.pattern.unwrap_or(Pattern::PunctureSearched);
+        let (variants, swaps) = (extension.variants(), extension.swaps(pattern));
+        if variants.len() == 1 && swaps.is_empty() {
+            return Ok(vec![1.0; patterns.len()]);
+        }
+        let (stages, mut best) = (self.stages(extension)?, (f64::INFINITY, extension.clone()));
+        for variant in variants {
+            let improved = self.improve(variant, &swaps, pattern, &stages)?;
+            best = if improved.0 < best.0 { improved } else { best };
+        }
+        let outlooks = patterns.iter().map(|raced| self.outlook(&best.1, raced.unwrap_or(pattern), &stages)).collect();
+        self.extension = Some(best.1);
+        outlooks
     }
 
-    /// Whether there is anything to [arrange](Self::arrange).
-    pub(super) fn has_choice(&self, extension: &Extension) -> bool {
-        extension.variants().len() > 1 || !extension.swaps(self.arranged_pattern()).is_empty()
-    }
-
-    pub(super) fn stages(&self, extension: &Extension) -> Result<Stages> {
+    fn stages(&self, extension: &Extension) -> Result<Stages> {
         let lengths = [self.length].into_iter().chain(extension.later_lengths().filter(|_| self.looks_ahead()));
         lengths.map(|length| Ok((length, self.reach_alone(length)?))).collect::<Result<_>>().map(Stages)
     }
 
-    /// The best of the extension's variants. In each, two digits change places for as long as that improves the outlook.
-    pub(super) fn arrange(&self, extension: &Extension, stages: &Stages) -> Result<Extension> {
-        let pattern = self.arranged_pattern();
-        let swaps = extension.swaps(pattern);
-        let mut best = (f64::INFINITY, extension.clone());
-        for mut variant in extension.variants() {
-            let (mut least, mut before) = (self.outlook(&variant, pattern, stages)?.total, f64::INFINITY);
-            while least < before {
-                before = least;
-                for (done, &swap) in (0..).zip(&swaps) {
-                    self.sampler.report("choosing the symbols to send", done, swaps.len() as u64, 0)?;
-                    let other = variant.swapping(swap);
-                    let total = self.outlook(&other, pattern, stages)?.total;
-                    if total < least {
-                        (least, variant) = (total, other);
-                    }
+    /// Makes `swaps` for as long as they improve the outlook, and returns that too.
+    fn improve(
+        &self,
+        mut extension: Extension,
+        swaps: &[(usize, usize)],
+        pattern: Pattern,
+        stages: &Stages,
+    ) -> Result<(f64, Extension)> {
+        let (mut least, mut before) = (self.outlook(&extension, pattern, stages)?, f64::INFINITY);
+        while least < before {
+            before = least;
+            for (done, &swap) in (0..).zip(swaps) {
+                self.sampler.report("choosing the symbols to send", done, swaps.len() as u64, 0)?;
+                let other = extension.swapping(swap);
+                let outlook = self.outlook(&other, pattern, stages)?;
+                if outlook < least {
+                    (least, extension) = (outlook, other);
                 }
             }
-            best = if least < best.0 { (least, variant) } else { best };
         }
-        Ok(best.1)
+        Ok((least, extension))
     }
 
-    pub(super) fn outlook(&self, extension: &Extension, pattern: Pattern, stages: &Stages) -> Result<Outlook> {
+    fn outlook(&self, extension: &Extension, pattern: Pattern, stages: &Stages) -> Result<f64> {
         let (&(_, own_channel), later) = stages.0.split_first().expect("this stage is among them");
-        let (stage, own) = self.allocate_on_model(extension, pattern, own_channel)?;
-        let mut total = own;
+        let (stage, mut outlook) = self.allocate_on_model(extension, pattern, own_channel)?;
         for &(length, channel) in later {
             let (_, bler) = self.allocate_on_model(&extension.continued(&stage, length)?, pattern, channel)?;
-            total += bler / later.len() as f64;
+            outlook += bler / later.len() as f64;
         }
-        Ok(Outlook { own, total })
+        Ok(outlook)
     }
 
     /// The worst channel, as its equivocation, on which some pattern of whole symbols reaches the target with `length` bits.

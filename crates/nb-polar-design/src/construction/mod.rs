@@ -44,7 +44,7 @@ impl Designer<'_> {
     pub fn run(&self) -> Result<Design> {
         let plan = Plan::default();
         let mut construction = Construction::new(self, &plan)?;
-        let Draft { code, pattern } = construction.choose_pattern()?;
+        let Draft { code, pattern, .. } = construction.choose_pattern()?;
         let ((code, snr), frames) = match self.method {
             Method::MonteCarlo => (construction.by_sampling(code)?, construction.frames),
             Method::Analytic => (construction.by_model(&code)?, 0),

@@ -17,6 +17,8 @@ use crate::pattern::Pattern;
 pub(super) struct Draft {
     pub code: Code,
     pub pattern: Option<Pattern>,
+    /// A race measures no later stage of a HARQ chain, so its result is multiplied by the [outlook](super::arranging).
+    outlook: f64,
 }
 
 impl Construction<'_> {
@@ -62,17 +64,13 @@ impl Construction<'_> {
     pub(super) fn choose_pattern(&mut self) -> Result<Draft> {
         let options = self.options;
         let patterns = self.patterns()?;
-        let with_choice = self.extension.as_ref().filter(|extension| self.has_choice(extension));
-        let stages = with_choice.map(|extension| self.stages(extension)).transpose()?;
-        if let (Some(extension), Some(stages)) = (&self.extension, &stages) {
-            self.extension = Some(self.arrange(extension, stages)?);
-        }
+        let outlooks = self.arrange(&patterns)?;
         let mut ranked = Vec::new();
-        for &pattern in &patterns {
+        for (&pattern, outlook) in patterns.iter().zip(outlooks) {
             let code = self.draft(pattern)?;
             let model = self.erasure_model(&code);
             let reach = if patterns.len() > 1 { threshold(&model, self.total, options.target_bler)? } else { 0.0 };
-            ranked.push((reach, Draft { code, pattern }));
+            ranked.push((reach, Draft { code, pattern, outlook }));
         }
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         let wanted = if options.method == Method::Analytic { 1 } else { 3 };
@@ -103,13 +101,8 @@ impl Construction<'_> {
             let snr = self.snr_for(&drafts[0].code, RACE_BLER)?;
             for (index, draft) in drafts.iter().enumerate() {
                 let name = draft.pattern.map(|pattern| pattern.to_string()).unwrap_or_default();
-                let (mut bler, _) = self.measure(&name, &draft.code, snr, self.race_frames())?;
-                if let (Some(extension), Some(pattern), Some(stages)) = (&self.extension, draft.pattern, &stages) {
-                    // The model says how much the later stages add to what was measured.
-                    let outlook = self.outlook(extension, pattern, stages)?;
-                    bler *= outlook.total / outlook.own.max(f64::MIN_POSITIVE);
-                }
-                best = if bler < best.0 { (bler, index) } else { best };
+                let (bler, _) = self.measure(&name, &draft.code, snr, self.race_frames())?;
+                best = if bler * draft.outlook < best.0 { (bler * draft.outlook, index) } else { best };
             }
         }
         Ok(drafts.swap_remove(best.1))
