@@ -65,6 +65,8 @@ pub struct Design {
     pub candidates: Vec<Candidate>,
     /// The frames that the allocation rests on; 0 for the analytic method.
     pub frames: u64,
+    /// Whether it is an extension that the model finds much worse than a code of its own.
+    pub(crate) is_weak_stage: bool,
 }
 
 impl Design {
@@ -78,6 +80,10 @@ impl Design {
         let mut warnings = Vec::from_iter(self.check.warning(point, remedy));
         if is_analytic && self.check.errors >= 2 && self.check.bler() > MODEL_TOLERANCE * self.predicted.bler {
             warnings.push(format!("the analytic model overrates this code; {remedy} will likely make a better one"));
+        }
+        if self.is_weak_stage {
+            let remedy = "begin with a power of two of symbols, or with `pattern` puncture-head, and take longer steps";
+            warnings.push(format!("this stage is much weaker than a code designed for its length alone; {remedy}"));
         }
         if bler > 0.5 && self.check.promised > 0.5 {
             warnings.push(format!("most frames fail at {point}; leave it out to have it chosen"));

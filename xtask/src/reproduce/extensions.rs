@@ -22,16 +22,17 @@ const MORE_FIELDS: &[Link] = &[(2, "bpsk"), (4, "bpsk"), (16, "bpsk"), (256, "bp
 const MAIN_CHAIN: Chain = (192, &[256, 384, 512, 768]);
 
 /// Each with its links and its decoder.
-const CHAINS: [(Chain, &[Link], &str); 8] = [
+const CHAINS: [(Chain, &[Link], &str); 9] = [
     (MAIN_CHAIN, BPSK, "sc"),
     (MAIN_CHAIN, BPSK, "scl:list=8,adaptive=true"),
     (MAIN_CHAIN, &[(16, "qam:order=16"), (256, "qam:order=256")], "sc"),
     ((288, &[384, 576, 768, 1152]), &[(64, "qam:order=64"), (64, "ccsk")], "sc"),
-    // Many stages, a small first step, and a first code that is cut to length, with equal parts and with shorter ones.
+    // Many stages, a small first step, and a first code that is cut to length, with equal, shorter and uneven parts.
     ((192, &[256, 320, 384, 448, 512, 640, 768]), MORE_FIELDS, "sc"),
     ((192, &[256, 288, 384, 512]), MORE_FIELDS, "sc"),
     ((120, &[160, 320, 480, 640]), MORE_FIELDS, "sc"),
     ((120, &[160, 240, 320, 480]), MORE_FIELDS, "sc"),
+    ((120, &[161, 208, 341, 470]), MORE_FIELDS, "sc"),
 ];
 const TARGETS: [f64; 2] = [1e-2, 1e-3];
 /// About how fast the logarithm of these codes' BLER falls with each decibel. It only places the simulated points.

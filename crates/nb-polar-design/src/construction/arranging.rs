@@ -14,26 +14,47 @@ use crate::extension::Extension;
 use crate::layout::Layout;
 use crate::pattern::Pattern;
 
+/// A stage is *weak* if the model gives it this many times the errors of a code of its own. That is over half a decibel.
+const WEAK: f64 = 10.0;
+
 /// The stages that an outlook covers, this one first: the length of each, and the equivocation of its channel.
-struct Stages(Vec<(usize, f64)>);
+pub(super) struct Stages(Vec<(usize, f64)>);
 
 impl Construction<'_> {
-    /// Arranges the extension, and returns the outlook of each of the `patterns`. They are equal if there is no choice.
-    pub(super) fn arrange(&mut self, patterns: &[Option<Pattern>]) -> Result<Vec<f64>> {
-        let Some(extension) = &self.extension else { return Ok(vec![1.0; patterns.len()]) };
+    /// Arranges the extension, if there is one. If it is weak, one that keeps the first code's gaps may take its place.
+    pub(super) fn arrange(&mut self) -> Result<Option<Stages>> {
+        let Some(extension) = &self.extension else { return Ok(None) };
         let pattern = self.options.pattern.unwrap_or(Pattern::PunctureSearched);
-        let (variants, swaps) = (extension.variants(), extension.swaps(pattern));
-        if variants.len() == 1 && swaps.is_empty() {
-            return Ok(vec![1.0; patterns.len()]);
+        let mut best = self.best_variant(extension, pattern)?;
+        if let Some(keeping_gaps) = extension.keeping_gaps()
+            && self.is_weak(&best.1, pattern, &best.2)?
+        {
+            let other = self.best_variant(&keeping_gaps, pattern)?;
+            best = if other.0 < best.0 { other } else { best };
         }
-        let (stages, mut best) = (self.stages(extension)?, (f64::INFINITY, extension.clone()));
-        for variant in variants {
+        let (_, extension, stages) = best;
+        if extension.n == self.n {
+            self.extension = Some(extension);
+        } else {
+            *self = Self::with_extension(self.options, self.plan, Some(extension))?;
+        }
+        Ok(Some(stages))
+    }
+
+    pub(super) fn is_weak(&self, extension: &Extension, pattern: Pattern, stages: &Stages) -> Result<bool> {
+        let (_, bler) = self.allocate_on_model(extension, pattern, stages.0[0].1)?;
+        Ok(1.0 - bler < (1.0 - self.options.target_bler).powf(WEAK))
+    }
+
+    /// The best outlook, the variant that has it, and the stages that it covers.
+    fn best_variant(&self, extension: &Extension, pattern: Pattern) -> Result<(f64, Extension, Stages)> {
+        let (stages, swaps) = (self.stages(extension)?, extension.swaps(pattern));
+        let mut best = (f64::INFINITY, extension.clone());
+        for variant in extension.variants() {
             let improved = self.improve(variant, &swaps, pattern, &stages)?;
             best = if improved.0 < best.0 { improved } else { best };
         }
-        let outlooks = patterns.iter().map(|raced| self.outlook(&best.1, raced.unwrap_or(pattern), &stages)).collect();
-        self.extension = Some(best.1);
-        outlooks
+        Ok((best.0, best.1, stages))
     }
 
     fn stages(&self, extension: &Extension) -> Result<Stages> {
@@ -64,7 +85,7 @@ impl Construction<'_> {
         Ok((least, extension))
     }
 
-    fn outlook(&self, extension: &Extension, pattern: Pattern, stages: &Stages) -> Result<f64> {
+    pub(super) fn outlook(&self, extension: &Extension, pattern: Pattern, stages: &Stages) -> Result<f64> {
         let (&(_, own_channel), later) = stages.0.split_first().expect("this stage is among them");
         let (stage, mut outlook) = self.allocate_on_model(extension, pattern, own_channel)?;
         for &(length, channel) in later {
@@ -80,7 +101,8 @@ impl Construction<'_> {
         let mut bits = vec![0; length.div_ceil(r).next_power_of_two()];
         bits[0] = 1;
         let mut reach = 0f64;
-        for pattern in [Pattern::ShortenTail, Pattern::ShortenReversed, Pattern::PunctureHead] {
+        let patterns = [Pattern::ShortenTail, Pattern::ShortenReversed, Pattern::PunctureHead];
+        for pattern in &patterns[..if length == bits.len() * r { 1 } else { 3 }] {
             let cut = pattern.cut(bits.len(), r, length);
             let code = Code::builder(self.options.field.clone(), &bits).rate_matching(cut).build()?;
             reach = reach.max(threshold(&self.erasure_model(&code), self.total, self.options.target_bler)?);

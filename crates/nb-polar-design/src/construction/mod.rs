@@ -44,7 +44,7 @@ impl Designer<'_> {
     pub fn run(&self) -> Result<Design> {
         let plan = Plan::default();
         let mut construction = Construction::new(self, &plan)?;
-        let Draft { code, pattern, .. } = construction.choose_pattern()?;
+        let Draft { code, pattern, is_weak_stage, .. } = construction.choose_pattern()?;
         let ((code, snr), frames) = match self.method {
             Method::MonteCarlo => (construction.by_sampling(code)?, construction.frames),
             Method::Analytic => (construction.by_model(&code)?, 0),
@@ -63,7 +63,18 @@ impl Designer<'_> {
         let tidy = |p: f64| format!("{p:.11e}").parse().expect("a number was printed");
         let probability = self.sampler.channel.is_discrete().then(|| tidy(snr.probability()));
         let (predicted_for, candidates) = (construction.list.and(self.decoder.clone()), construction.candidates);
-        Ok(Design { code, snr, probability, check, predicted, predicted_for, pattern, candidates, frames })
+        Ok(Design {
+            code,
+            snr,
+            probability,
+            check,
+            predicted,
+            predicted_for,
+            pattern,
+            candidates,
+            frames,
+            is_weak_stage,
+        })
     }
 }
 

@@ -17,6 +17,7 @@ use crate::pattern::Pattern;
 pub(super) struct Draft {
     pub code: Code,
     pub pattern: Option<Pattern>,
+    pub is_weak_stage: bool,
     /// A race measures no later stage of a HARQ chain, so its result is multiplied by the [outlook](super::arranging).
     outlook: f64,
 }
@@ -63,14 +64,20 @@ impl Construction<'_> {
     /// Ranks the patterns on the erasure model; the Monte-Carlo method then races the first few.
     pub(super) fn choose_pattern(&mut self) -> Result<Draft> {
         let options = self.options;
+        let stages = self.arrange()?;
         let patterns = self.patterns()?;
-        let outlooks = self.arrange(&patterns)?;
         let mut ranked = Vec::new();
-        for (&pattern, outlook) in patterns.iter().zip(outlooks) {
+        for &pattern in &patterns {
             let code = self.draft(pattern)?;
             let model = self.erasure_model(&code);
             let reach = if patterns.len() > 1 { threshold(&model, self.total, options.target_bler)? } else { 0.0 };
-            ranked.push((reach, Draft { code, pattern, outlook }));
+            let mut draft = Draft { code, pattern, is_weak_stage: false, outlook: 1.0 };
+            if let (Some(extension), Some(stages)) = (&self.extension, &stages) {
+                let pattern = pattern.unwrap_or(Pattern::PunctureHead);
+                draft.is_weak_stage = self.is_weak(extension, pattern, stages)?;
+                draft.outlook = self.outlook(extension, pattern, stages)?;
+            }
+            ranked.push((reach, draft));
         }
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         let wanted = if options.method == Method::Analytic { 1 } else { 3 };

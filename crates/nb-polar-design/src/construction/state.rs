@@ -65,7 +65,7 @@ pub(super) struct Construction<'a> {
     pub candidates: Vec<Candidate>,
     /// A shaped code to check in the place of its inner code, and the channel that it is sent over.
     pub shaped: Option<(&'a ShapedCode, &'a dyn Channel)>,
-    plan: &'a Plan,
+    pub plan: &'a Plan,
     /// The answers that [`Self::snr_for`] has given.
     thresholds: RefCell<Vec<(Layout, f64, Snr)>>,
 }
@@ -97,7 +97,13 @@ fn crc_choices(options: &Designer<'_>, decoder: &DecoderSpec, list: Option<ListD
 impl<'a> Construction<'a> {
     /// Refuses, before any work, all that can be known to fail.
     pub fn new(options: &'a Designer<'a>, plan: &'a Plan) -> Result<Self> {
+        Self::with_extension(options, plan, options.extension()?)
+    }
+
+    /// The same with another `extension` than that of the options.
+    pub fn with_extension(options: &'a Designer<'a>, plan: &'a Plan, extension: Option<Extension>) -> Result<Self> {
         let (n, length) = options.validate()?;
+        let n = extension.as_ref().map_or(n, |extension| extension.n);
         let (field, k, constants) = (&options.field, options.k, Constants::default());
         let any_code = Code::builder(field.clone(), &vec![1; n]).build()?;
         let decoder = options.decoder.clone().unwrap_or_else(DecoderSpec::sc);
@@ -135,7 +141,7 @@ impl<'a> Construction<'a> {
             meter,
             n,
             length,
-            extension: options.extension()?,
+            extension,
             frames: options.frames.unwrap_or_else(|| default_frames(&any_code)),
             decoder,
             list,

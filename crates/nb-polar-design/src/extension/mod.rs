@@ -32,9 +32,16 @@ pub(crate) struct Extension {
     arrangement: Arrangement,
     /// For each code symbol, how many of its bits the first code sends. They are its highest.
     sent_before: Vec<usize>,
-    /// The code symbols that no stage sends, since the symbol of b in them is shortened.
+    /// The code symbols that it does not send at any length, as where the symbol of b in them is shortened.
     is_idle: Vec<bool>,
     is_open: Vec<bool>,
+}
+
+/// How many bits of each symbol `code` sends.
+fn sent_bits(code: &Code) -> Vec<usize> {
+    let mut sent = vec![0; code.n()];
+    code.sent_positions().iter().for_each(|&bit| sent[bit as usize / code.field().bits() as usize] += 1);
+    sent
 }
 
 impl Extension {
@@ -45,10 +52,21 @@ impl Extension {
                 return Err(DesignError::option("extend", format!("cannot take a code that {what}")));
             }
         }
-        let r = first.field().bits() as usize;
-        let mut sent_before = vec![0; first.n()];
-        first.sent_positions().iter().for_each(|&bit| sent_before[bit as usize / r] += 1);
-        let is_idle = sending::idle_symbols(first.rate_matching().shortened(), &sent_before);
+        Self::around(first, length, sending::idle_symbols(first.rate_matching().shortened(), &sent_bits(first)))
+    }
+
+    /// The extension that never sends what the first code punctures, and leaves the same gaps in its new parts. `None` if
+    /// that is no other, or too long.
+    ///
+    /// It needs a longer mother code. But gaps that lie among the sent symbols have open inputs that come too late for copies.
+    pub fn keeping_gaps(&self) -> Option<Self> {
+        let is_idle: Vec<bool> = self.sent_before[self.offset..].iter().map(|&bits| bits == 0).collect();
+        (is_idle != self.is_idle[self.offset..]).then(|| Self::around(&self.first, self.length, is_idle).ok())?
+    }
+
+    /// `is_idle` tells the idle symbols of the first code, which each part repeats.
+    fn around(first: &Code, length: usize, is_idle: Vec<bool>) -> Result<Self> {
+        let (r, sent_before) = (first.field().bits() as usize, sent_bits(first));
         let bits_in_a_part = is_idle.iter().filter(|&&is_idle| !is_idle).count() * r;
         let most = Code::MAX_SYMBOLS / first.n() * bits_in_a_part;
         if length <= first.length() || length > most {
@@ -118,6 +136,6 @@ impl Extension {
 
     /// The extension of `stage`, which is a draft of this one, that goes on in the same arrangement.
     pub fn continued(&self, stage: &Code, length: usize) -> Result<Self> {
-        Ok(Self { arrangement: self.arrangement.clone(), ..Self::new(stage, length)? })
+        Ok(Self { arrangement: self.arrangement.clone(), ..Self::around(stage, length, self.is_idle.clone())? })
     }
 }

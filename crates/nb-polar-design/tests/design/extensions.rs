@@ -119,6 +119,25 @@ fn the_new_parts_of_a_shortened_code_are_punctured_where_that_is_better() {
 }
 
 #[test]
+fn gaps_among_the_sent_symbols_are_kept_and_not_filled() {
+    let first = design(&format!("q=2 length=160 k=120 pattern=puncture-reversed {QUICK}")).code;
+    let (own, extended) = (design(&format!("q=2 length=240 k=120 {QUICK}")).code, extend(&first, 240, QUICK).unwrap());
+    assert_begins_with(&extended, &first);
+    let [own, extended] = [&own, &extended].map(|code| simulate(code, "sc", "bpsk", db(3.0), 10_000));
+    assert!(own > 0.003 && extended < 5.0 * own, "{extended} against {own}");
+}
+
+#[test]
+fn a_weak_stage_is_warned_of() {
+    for (pattern, is_weak) in [("puncture-even", true), ("puncture-head", false)] {
+        let first = design(&format!("q=16 length=144 k=108 pattern={pattern} {QUICK}")).code;
+        let mut options: DesignOptions = format!("length=256 {QUICK}").parse().unwrap();
+        options.extend("first.toml", &first);
+        assert_eq!(options.run().unwrap().warnings().iter().any(|text| text.contains("much weaker")), is_weak);
+    }
+}
+
+#[test]
 fn symbols_that_are_sent_in_parts_decode_from_likelihoods_as_from_llrs() {
     let first = design(&format!("q=8 length=23 k=14 pattern=puncture-head {QUICK}")).code;
     let code = extend(&first, 38, &format!("pattern=puncture-even {QUICK}")).unwrap();
