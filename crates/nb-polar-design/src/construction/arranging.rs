@@ -14,7 +14,7 @@ use crate::extension::Extension;
 use crate::layout::Layout;
 use crate::pattern::Pattern;
 
-/// A stage is *weak* if the model gives it this many times the errors of a code of its own. That is over half a decibel.
+/// A stage is *weak* if the model gives it this many times the errors of a code of its own.
 const WEAK: f64 = 10.0;
 
 /// The stages that an outlook covers, this one first: the length of each, and the equivocation of its channel.
@@ -43,6 +43,7 @@ impl Construction<'_> {
 
     pub(super) fn is_weak(&self, extension: &Extension, pattern: Pattern, stages: &Stages) -> Result<bool> {
         let (_, bler) = self.allocate_on_model(extension, pattern, stages.0[0].1)?;
+        // By the frames that succeed, so that it also works for a target near 1.
         Ok(1.0 - bler < (1.0 - self.options.target_bler).powf(WEAK))
     }
 
@@ -85,6 +86,7 @@ impl Construction<'_> {
         Ok((least, extension))
     }
 
+    /// The block error rate of this stage, plus the mean of those of the later `stages`.
     pub(super) fn outlook(&self, extension: &Extension, pattern: Pattern, stages: &Stages) -> Result<f64> {
         let (&(_, own_channel), later) = stages.0.split_first().expect("this stage is among them");
         let (stage, mut outlook) = self.allocate_on_model(extension, pattern, own_channel)?;

@@ -19,6 +19,7 @@ pub(super) struct Draft {
     pub pattern: Option<Pattern>,
     pub is_weak_stage: bool,
     /// A race measures no later stage of a HARQ chain, so its result is multiplied by the [outlook](super::arranging).
+    /// That has the model's view of this stage too, and of nothing else if it is the last.
     outlook: f64,
 }
 

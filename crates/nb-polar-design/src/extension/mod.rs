@@ -21,6 +21,9 @@ use crate::error::{DesignError, Result};
 use crate::pattern::Pattern;
 use sending::Arrangement;
 
+/// Keeping gaps doubles the mother code, and with it the decoder's work. Without a limit, every stage could do so again.
+const MOST_MOTHER_BITS_PER_SENT_BIT: usize = 8;
+
 /// The first code, as the last part of a longer mother code.
 #[derive(Clone)]
 pub(crate) struct Extension {
@@ -32,7 +35,7 @@ pub(crate) struct Extension {
     arrangement: Arrangement,
     /// For each code symbol, how many of its bits the first code sends. They are its highest.
     sent_before: Vec<usize>,
-    /// The code symbols that it does not send at any length, as where the symbol of b in them is shortened.
+    /// The code symbols that this extension leaves out at any length, as where the symbol of b in them is shortened.
     is_idle: Vec<bool>,
     is_open: Vec<bool>,
 }
@@ -56,12 +59,13 @@ impl Extension {
     }
 
     /// The extension that never sends what the first code punctures, and leaves the same gaps in its new parts. `None` if
-    /// that is no other, or too long.
+    /// that is no other, or if its mother code would be too long.
     ///
-    /// It needs a longer mother code. But gaps that lie among the sent symbols have open inputs that come too late for copies.
+    /// Gaps that lie among the sent symbols are not worth filling, since their open inputs come too late for copies.
     pub fn keeping_gaps(&self) -> Option<Self> {
         let is_idle: Vec<bool> = self.sent_before[self.offset..].iter().map(|&bits| bits == 0).collect();
-        (is_idle != self.is_idle[self.offset..]).then(|| Self::around(&self.first, self.length, is_idle).ok())?
+        let other = (is_idle != self.is_idle[self.offset..]).then(|| Self::around(&self.first, self.length, is_idle));
+        other?.ok().filter(|other| other.n * self.r() <= MOST_MOTHER_BITS_PER_SENT_BIT * self.length)
     }
 
     /// `is_idle` tells the idle symbols of the first code, which each part repeats.

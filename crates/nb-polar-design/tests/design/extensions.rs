@@ -128,6 +128,17 @@ fn gaps_among_the_sent_symbols_are_kept_and_not_filled() {
 }
 
 #[test]
+fn keeping_gaps_does_not_double_the_mother_code_at_every_stage() {
+    let mut code = design(&format!("q=2 length=160 k=120 pattern=puncture-reversed {QUICK}")).code;
+    for length in [200, 240, 280, 320] {
+        let longer = extend(&code, length, QUICK).unwrap();
+        assert_begins_with(&longer, &code);
+        assert!(longer.n() <= 8 * length, "{} symbols for {length} bits", longer.n());
+        code = longer;
+    }
+}
+
+#[test]
 fn a_weak_stage_is_warned_of() {
     for (pattern, is_weak) in [("puncture-even", true), ("puncture-head", false)] {
         let first = design(&format!("q=16 length=144 k=108 pattern={pattern} {QUICK}")).code;
