@@ -11,7 +11,6 @@ use super::state::Construction;
 use crate::analytic::threshold;
 use crate::error::Result;
 use crate::extension::Extension;
-use crate::layout::Layout;
 use crate::pattern::Pattern;
 
 /// A stage is *weak* if the model gives it this many times the errors of a code of its own.
@@ -115,8 +114,8 @@ impl Construction<'_> {
     /// The extension's draft with its best allocation at this `equivocation`, and its block error rate there.
     fn allocate_on_model(&self, extension: &Extension, pattern: Pattern, equivocation: f64) -> Result<(Code, f64)> {
         let draft = extension.draft(pattern)?;
-        let errors = self.erasure_model(&draft).evolve(equivocation).errors;
-        let mut room = Layout::of(&draft).room();
+        let model = self.erasure_model(&draft);
+        let (errors, mut room) = (model.evolve(equivocation).errors, model.layout.room());
         extension.limit(&mut room);
         let bits = extension.with_copies_first(&errors.allocate(self.total, &room));
         Ok((draft.to_builder().info_bits(&bits).build()?, errors.bler(&bits)))

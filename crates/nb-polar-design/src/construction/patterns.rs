@@ -76,7 +76,9 @@ impl Construction<'_> {
             if let (Some(extension), Some(stages)) = (&self.extension, &stages) {
                 let pattern = pattern.unwrap_or(Pattern::PunctureHead);
                 draft.is_weak_stage = self.is_weak(extension, pattern, stages)?;
-                draft.outlook = self.outlook(extension, pattern, stages)?;
+                if patterns.len() > 1 {
+                    draft.outlook = self.outlook(extension, pattern, stages)?;
+                }
             }
             ranked.push((reach, draft));
         }
